@@ -1,0 +1,32 @@
+# A one-line bar on the error stream. It appears only once the work has lasted `delay` seconds, so that quick
+# calls stay silent. `update` is NULL when the bar is disabled, which spares the solver the calls.
+progress_bar <- function(enabled, label, delay = 1) {
+  if (!enabled) return(list(update = NULL, close = function() invisible()))
+  started <- proc.time()[["elapsed"]]
+  shown <- ""
+  update <- function(fraction) {
+    seconds <- proc.time()[["elapsed"]] - started
+    if (seconds < delay) return(invisible())
+    line <- progress_line(label, fraction, seconds)
+    if (line != shown) cat("\r", line, sep = "", file = stderr())
+    shown <<- line
+    invisible()
+  }
+  close <- function() {
+    if (nzchar(shown)) cat("\r", strrep(" ", nchar(shown)), "\r", sep = "", file = stderr())
+    shown <<- ""
+    invisible()
+  }
+  list(update = update, close = close)
+}
+
+# A line that wraps cannot be redrawn, so the bar shrinks with the console.
+progress_line <- function(label, fraction, seconds) {
+  fraction <- min(max(fraction, 0, na.rm = TRUE), 1)
+  width <- min(max(getOption("width") - nchar(label) - 18, 5), 40)
+  filled <- floor(fraction * width)
+  sprintf(
+    "%s [%s%s] %3.0f%% %.0fs",
+    label, strrep("=", filled), strrep(" ", width - filled), floor(100 * fraction), floor(seconds)
+  )
+}

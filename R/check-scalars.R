@@ -1,0 +1,56 @@
+# Checks of single values. Each returns the value in the form that the rest of the package takes.
+
+# A finite number from `lower` to `upper`. With `open`, the bounds themselves are refused.
+check_number <- function(value, arg, lower = -Inf, upper = Inf, whole = FALSE, open = FALSE) {
+  if (is_number(value) && is.finite(value)) {
+    inside <- if (open) value > lower && value < upper else value >= lower && value <= upper
+    if (inside && (!whole || value == round(value))) return(as.double(value))
+  }
+  input_error(
+    "`", arg, "` must be a single ", if (whole) "whole" else "finite", " number", describe_range(lower, upper, open),
+    ", not ", describe_value(value), "."
+  )
+}
+
+is_number <- function(value) is.numeric(value) && length(value) == 1L && !is.na(value)
+
+describe_range <- function(lower, upper, open) {
+  words <- if (open) c("above", "below") else c("of at least", "of at most")
+  bounds <- paste(words, c(lower, upper))[is.finite(c(lower, upper))]
+  if (length(bounds) > 0L) paste0(" ", enumerate(bounds))
+}
+
+# A cap on sweeps or passes, where Inf is as good as none.
+check_limit <- function(value, arg) {
+  if (is_number(value) && value > .Machine$integer.max) value <- .Machine$integer.max
+  check_number(value, arg, lower = 1, whole = TRUE)
+}
+
+# Older scripts write 0 and 1 for FALSE and TRUE.
+check_flag <- function(value, arg) {
+  if (is.logical(value) || is.numeric(value)) {
+    if (length(value) == 1L && value %in% 0:1) return(as.logical(value))
+  }
+  input_error("`", arg, "` must be TRUE or FALSE, not ", describe_value(value), ".")
+}
+
+# As match.arg(): the whole vector of choices means the first, and an abbreviation will do.
+check_choice <- function(value, arg, choices) {
+  if (identical(value, choices)) return(choices[1L])
+  index <- if (is.character(value) && length(value) == 1L) pmatch(value, choices) else NA
+  if (is.na(index)) {
+    input_error("`", arg, "` must be ", enumerate(quoted(choices), "or"), ", not ", describe_value(value), ".")
+  }
+  choices[index]
+}
+
+check_threads <- function(value, arg = "threads") as.integer(check_number(value, arg, 1, 1024, whole = TRUE))
+
+default_threads <- function() {
+  threads <- getOption("glassox.threads")
+  if (is.null(threads)) 2L else check_threads(threads, "options(glassox.threads)")
+}
+
+missing_argument_error <- function(arg) {
+  input_error("`", arg, "` is missing, and has no default. Give it by name, as in `", arg, " = ...`.")
+}

@@ -1,0 +1,81 @@
+# The fit object: a plain list, documented under "Value" in ?glassox.
+
+fit_format_version <- 1L
+
+per_penalty_fields <- c("lambda", "objective", "gap", "converged", "sweeps", "edges", "log_det", "trace", "precisions")
+
+# `path` comes from native_solve(), and `input` from covariance_input().
+new_fit <- function(path, input, settings, call) {
+  path$precisions <- path[["precision"]]
+  fit <- c(
+    list(format_version = fit_format_version),
+    path[per_penalty_fields],
+    list(
+      variables = input$variables, p = input$p, n = input$n, S = input[["s"]], z = input$z,
+      settings = settings, call = call_without_data(call)
+    )
+  )
+  class(fit) <- "glassox"
+  fit
+}
+
+# do.call() puts the function and the values themselves in the call.
+call_without_data <- function(call) {
+  if (is.function(call[[1L]])) call[[1L]] <- quote(glassox)
+  for (k in seq_along(call)[-1L]) {
+    value <- call[[k]]
+    is_short <- is.null(value) || (is.atomic(value) && length(value) <= 1L)
+    if (!is.language(value) && !is_short) call[[k]] <- as.name(paste0("<", class(value)[1L], ">"))
+  }
+  call
+}
+
+check_fit <- function(fit, arg = "fit") {
+  if (missing(fit)) missing_argument_error(arg)
+  if (!inherits(fit, "glassox") || !is.list(fit)) {
+    input_error("`", arg, "` must be a result of glassox() or of a selection, not ", describe_value(fit), ".")
+  }
+  if (!is_number(fit$format_version) || fit$format_version != fit_format_version) {
+    input_error(
+      "`", arg, "` has format version ", describe_value(fit$format_version), ", and this glassox reads version ",
+      fit_format_version, ". Update the package, or fit the model again."
+    )
+  }
+  invisible(fit)
+}
+
+lambda_index <- function(fit, lambda) {
+  count <- length(fit$lambda)
+  if (is.null(lambda)) {
+    if (count == 1L) return(1L)
+    input_error(
+      "This fit holds ", count, " penalties, so `lambda` must say which, as in `lambda = fit$lambda[", count,
+      "]`. Or let select_ebic() choose one."
+    )
+  }
+  lambda <- check_number(lambda, "lambda", lower = 0)
+  nearest <- which.min(abs(fit$lambda - lambda))
+  # The slack lets a value be typed back as R prints it, to seven digits.
+  if (abs(fit$lambda[nearest] - lambda) > 5e-7 * lambda) {
+    input_error(
+      "`lambda` = ", format(lambda), " is not on the path, whose nearest penalty is `fit$lambda[", nearest, "]` = ",
+      format(fit$lambda[nearest]), ". Nothing is interpolated: fit it with `glassox(..., lambda = ", format(lambda),
+      ", start = fit)`."
+    )
+  }
+  nearest
+}
+
+subset_fit <- function(fit, index) {
+  fit[per_penalty_fields] <- lapply(fit[per_penalty_fields], `[`, index)
+  fit
+}
+
+# A user's `fit`, checked and cut to one penalty. A selection also answers for the other penalties of its path.
+fit_at <- function(fit, lambda) {
+  check_fit(fit)
+  if (!is.null(lambda) && !is.null(fit[["path"]])) fit <- fit[["path"]]
+  subset_fit(fit, lambda_index(fit, lambda))
+}
+
+variable_labels <- function(fit) if (is.null(fit$variables)) paste0("V", seq_len(fit$p)) else fit$variables

@@ -1,0 +1,63 @@
+# Every target installs what it needs first. The package goes into .build/library, except under `make install`.
+SHARED ?= ../shared
+ARGS ?=
+CARGO_TARGET_DIR ?= src/rust/target
+
+LIBRARY := $(CURDIR)/.build/library
+TARBALL := glassox_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
+RSCRIPT := R_LIBS="$(LIBRARY)$(if $(R_LIBS),:$(R_LIBS))" Rscript
+# The whole workspace gives the crates the features that the R build gives them, so faer compiles once.
+CARGO_FLAGS := --release --locked --workspace --manifest-path src/rust/Cargo.toml
+
+override CARGO_TARGET_DIR := $(if $(filter /%,$(CARGO_TARGET_DIR)),,$(CURDIR)/)$(CARGO_TARGET_DIR)
+export CARGO_TARGET_DIR
+export PATH := $(PATH):$(HOME)/.cargo/bin
+
+.PHONY: help demo install library test acceptance lint docs dist check bench paper clean
+.NOTPARALLEL:
+
+help: ## list the targets
+	@sed -n 's/^\([a-z]*\):.*## \(.*\)/make \1: \2/p' Makefile
+
+demo: library ## fit a path to real data and choose a network
+	$(RSCRIPT) tools/demo.R
+
+install: needs-build ## install into your own R library
+	R CMD INSTALL .
+
+library: needs-build
+	mkdir -p "$(LIBRARY)"
+	R CMD INSTALL --library="$(LIBRARY)" .
+
+test: needs-test library ## run the Rust and R tests
+	$(RSCRIPT) tools/test.R $(CARGO_FLAGS)
+
+acceptance: library ## run the hard inputs in SHARED
+	$(RSCRIPT) "$(SHARED)/acceptance/run.R"
+
+lint: needs-lint library ## run rustfmt, clippy and lintr
+	cargo fmt --all --check --manifest-path src/rust/Cargo.toml
+	cargo clippy $(CARGO_FLAGS) --all-targets -- -D warnings
+	$(RSCRIPT) tools/lint.R
+
+docs: needs-lint ## write NAMESPACE and man/ from the roxygen comments
+	Rscript -e 'roxygen2::roxygenise(load_code = "source")'
+
+dist: needs-dist ## make the release tarball, with its crates
+	sh tools/dist.sh $(TARBALL)
+
+check: dist ## run R CMD check --as-cran on the tarball
+	sh tools/check.sh $(TARBALL)
+
+bench: needs-bench library ## run the benchmarks; ARGS=help lists the options
+	$(RSCRIPT) bench/run.R bench shared="$(SHARED)" $(ARGS)
+
+paper: needs-bench library ## run the paper's timing study; ARGS=help lists the options
+	$(RSCRIPT) bench/run.R paper shared="$(SHARED)" $(ARGS)
+
+clean: ## remove what was built, except cargo's target folder
+	sh cleanup
+	rm -rf .build glassox_*.tar.gz src/*.o src/*.so
+
+needs-%:
+	@sh tools/setup.sh $*

@@ -1,0 +1,20 @@
+#!/bin/sh
+# Prints the versions of cargo and rustc, or says what to install. Run from the top of the package.
+PATH="$PATH:$HOME/.cargo/bin"
+needed=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' src/rust/Cargo.toml)
+
+refuse() {
+  echo "glassox needs cargo and rustc $needed or later, but $1." >&2
+  echo "Install Rust from https://rustup.rs or your system's packages, or run 'rustup update'." >&2
+  exit 1
+}
+
+for tool in cargo rustc; do
+  version=$($tool --version 2>/dev/null) || refuse "no working $tool is on the PATH or in ~/.cargo/bin"
+  echo "using $version"
+done
+
+echo "$version" | awk -v needed="$needed" '{
+  split($2, have, "."); split(needed, need, ".")
+  exit (have[1] * 1000 + have[2] < need[1] * 1000 + need[2])
+}' || refuse "found $version"

@@ -1,0 +1,46 @@
+# Every measurement has a fresh R process: it can be ended at a cap, and its peak memory is its own.
+
+# A task is what to time: `run(input)`, after loading `package` and replacing the input by `prepare(input)`.
+# `keep(answer)` is sent back. The functions travel to the other process, so they can use no global definition.
+task <- function(run, keep = function(answer) NULL, package = "glassox", prepare = identity, env = character()) {
+  list(run = run, keep = keep, package = package, prepare = prepare, env = env)
+}
+
+# Gives `seconds`, `peak_mb` and `kept`. If `capped`, the task was ended, and `seconds` is how long it had run.
+measure <- function(task, input, cap = Inf) {
+  folder <- tempfile()
+  dir.create(folder)
+  on.exit(unlink(folder, recursive = TRUE))
+  saveRDS(list(task = task, input = input), file.path(folder, "job.rds"), compress = FALSE)
+
+  allowance_for_starting <- 4
+  status <- suppressWarnings(system2(
+    file.path(R.home("bin"), "Rscript"), c("bench/child.R", shQuote(folder)),
+    env = task$env, timeout = if (is.finite(cap)) ceiling(cap) + allowance_for_starting else 0
+  ))
+  ended <- Sys.time()
+
+  result <- list(seconds = NA_real_, peak_mb = NA_real_, capped = FALSE)
+  report <- file.path(folder, "report.rds")
+  if (file.exists(report)) result <- modifyList(result, readRDS(report))
+  if (status == 0) result$kept <- readRDS(file.path(folder, "kept.rds"))
+  timed_out <- status == 124
+  if (timed_out && !is.null(result$started)) {
+    result$seconds <- as.numeric(ended - result$started, units = "secs")
+    result$capped <- TRUE
+  }
+  result
+}
+
+timing <- function(result) as.data.frame(result[c("seconds", "capped", "peak_mb")])
+
+# The worst gap per variable of a path, by the shared folder's certificate. Other packages return matrices that
+# are not quite symmetric, which it would refuse, so they are averaged with their transposes first.
+worst_gap <- function(settings, problem, precisions) {
+  if (is.null(precisions)) return(NA_real_)
+  gap <- function(theta, lambda) {
+    theta <- as.matrix(theta)
+    settings$acceptance$gap_per_variable(problem$S, (theta + t(theta)) / 2, lambda)
+  }
+  max(mapply(gap, precisions, problem$lambda))
+}

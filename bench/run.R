@@ -1,0 +1,22 @@
+# The entry point of `make bench` and `make paper`. Run from the top of the checkout.
+
+for (file in setdiff(Sys.glob("bench/*.R"), c("bench/run.R", "bench/child.R"))) source(file)
+source("vignettes/results/tables.R")
+options(width = 160)
+
+arguments <- commandArgs(trailingOnly = TRUE)
+settings <- parse_settings(arguments[-1])
+sections <- switch(
+  arguments[1],
+  bench = list(
+    speed = bench_speed, threads = bench_threads, small = bench_small, accuracy = bench_accuracy,
+    stars = bench_stars, scale = bench_scale
+  ),
+  paper = list(synthetic = paper_synthetic, colon = paper_colon, noisy = paper_noisy)
+)
+
+cat(hardware(), "\n")
+for (name in choose_from(names(sections), settings$sections, if (settings$quick) names(sections)[1])) {
+  cat("\n==", name, "==\n")
+  sections[[name]](settings)
+}

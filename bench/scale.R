@@ -1,0 +1,64 @@
+# Wide data, from which glassox never forms S. The memory is that of the whole R process.
+
+# Each variable is noise plus its `parents(j)` among the earlier ones. The columns come out shuffled.
+graph_data <- function(n, p, parents) {
+  set.seed(1)
+  x <- matrix(rnorm(n * p), n)
+  for (j in 2:p) {
+    from <- parents(j)
+    column <- 0.6 * rowSums(x[, from, drop = FALSE]) / sqrt(length(from)) + 0.8 * x[, j]
+    x[, j] <- column / sd(column)
+  }
+  x[, sample(p)]
+}
+
+grid_parents <- function(j, side) c(if ((j - 1) %% side != 0) j - 1, if (j > side) j - side)
+
+leukaemia_data <- function() {
+  found <- new.env()
+  data("ALL", package = "ALL", envir = found)
+  t(Biobase::exprs(found$ALL))
+}
+
+fit_wide_task <- function() {
+  task(
+    run = function(input) glassox::glassox(input$x, input$lambda),
+    keep = function(fit) {
+      graph <- igraph::graph_from_data_frame(glassox::edge_list(fit)[c("from", "to")], directed = FALSE)
+      data.frame(edges = fit$edges, component = max(1, igraph::components(graph)$csize), gap = fit$gap)
+    }
+  )
+}
+
+record_wide <- function(settings, name, solver, task, x, lambda, p = ncol(x)) {
+  record(settings, "scale", list(workload = name, p = p, solver = solver), {
+    result <- measure(task, list(x = x, lambda = lambda))
+    answer <- if (is.null(result$kept)) data.frame(edges = NA, component = NA, gap = NA) else result$kept
+    data.frame(n = nrow(x), lambda = lambda, timing(result), answer)
+  })
+}
+
+bench_leukaemia <- function(settings) {
+  x <- try_workload("ALL", leukaemia_data)
+  if (is.null(x)) return()
+  record_wide(settings, "ALL", "glassox", fit_wide_task(), x, 0.8)
+  record_wide(settings, "ALL", "cor", task(function(input) cor(input$x), package = "stats"), x, 0.8)
+}
+
+bench_scale <- function(settings) {
+  n <- sizes(settings$n, 500)[1]
+  simulations <- list(
+    chain = function(p) settings$acceptance$chain_data(n, p),
+    tree = function(p) graph_data(n, p, function(j) sample.int(j - 1, 1)),
+    grid = function(p) graph_data(n, p, function(j) grid_parents(j, ceiling(sqrt(p)))),
+    random = function(p) graph_data(n, p, function(j) sample.int(j - 1, min(2, j - 1)))
+  )
+  chosen <- choose_from(c("ALL", names(simulations)), settings$workloads)
+  if ("ALL" %in% chosen) bench_leukaemia(settings)
+  for (name in setdiff(chosen, "ALL")) {
+    for (p in sizes(settings$p, if (name == "chain") c(3000, 10000, 30000) else 10000)) {
+      record_wide(settings, name, "glassox", fit_wide_task(), simulations[[name]](p), 0.3, p)
+    }
+  }
+  show_recorded(settings, "scale", scale_table)
+}

@@ -1,0 +1,73 @@
+# The command line, and the problems and certificate of the shared folder.
+
+usage <- "make bench ARGS='...' and make paper ARGS='...' take these words, where lists have commas:
+
+  sections=   bench: speed,threads,small,accuracy,stars,scale    paper: synthetic,colon,noisy
+  workloads=  speed, threads, accuracy: names in workloads.R
+              scale: ALL,chain,tree,grid,random                  synthetic: type1,type2
+  solvers=    speed: names in bench/solvers.R, or the groups ours and peers
+  p=, n=      sizes for stars, scale, synthetic and noisy; p=all runs all the paper's
+  cap=        seconds that another package may take on a workload (default 120)
+  quick       speed: only glassox's default, beside the recorded times of the others; records nothing
+  resume      skip what is already recorded
+  out=        the folder of the CSV files (default vignettes/results)
+  shared=     the folder that holds acceptance/ and data/ (default ../shared; SHARED= for make)
+"
+
+parse_settings <- function(words) {
+  settings <- list(cap = 120, out = "vignettes/results", shared = "../shared", quick = FALSE, resume = FALSE)
+  for (word in words) {
+    name <- sub("=.*", "", word)
+    value <- sub("^[^=]*=", "", word)
+    settings[[name]] <- switch(
+      name,
+      quick = , resume = TRUE,
+      out = , shared = value,
+      cap = as.numeric(value),
+      sections = , workloads = , solvers = , p = , n = strsplit(value, ",")[[1]],
+      {
+        cat(usage)
+        quit(status = as.integer(word != "help"))
+      }
+    )
+  }
+  settings$acceptance <- load_acceptance(settings$shared)
+  settings
+}
+
+load_acceptance <- function(shared) {
+  files <- file.path(shared, "acceptance", c("workloads.R", "certify.R"))
+  if (!all(file.exists(files))) stop("'", shared, "' lacks acceptance/workloads.R or certify.R; give SHARED=folder")
+  found <- new.env()
+  for (file in files) sys.source(file, found)
+  found$problems <- found$workloads(file.path(shared, "data"))
+  found
+}
+
+choose_from <- function(known, asked, default = NULL) {
+  if (is.null(asked)) return(if (is.null(default)) known else default)
+  unknown <- setdiff(asked, known)
+  if (length(unknown) > 0) message("Not known here: ", toString(unknown), ". Choose from: ", toString(known))
+  intersect(asked, known)
+}
+
+sizes <- function(asked, default, all = default) {
+  if (is.null(asked)) default else if (identical(asked, "all")) all else as.integer(asked)
+}
+
+# The value of `make()`, or NULL and a message if its data is absent.
+try_workload <- function(name, make) {
+  tryCatch(suppressWarnings(make()), error = function(e) {
+    message("Skipping ", name, ": ", conditionMessage(e))
+    NULL
+  })
+}
+
+# Calls `action(name, problem)` on each chosen workload of the shared folder that can be loaded.
+for_each_workload <- function(settings, default, action) {
+  problems <- settings$acceptance$problems
+  for (name in choose_from(names(problems), settings$workloads, default)) {
+    problem <- try_workload(name, problems[[name]])
+    if (!is.null(problem)) action(name, problem)
+  }
+}

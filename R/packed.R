@@ -16,9 +16,10 @@ pack_dense <- function(m) {
   list(i = as.integer(offset %% p), p = c(0L, cumsum(tabulate(offset %/% p + 1L, p))), x = m[offset + 1L])
 }
 
-# Reads the upper triangle of a symmetric sparse Matrix, without making it dense.
+# The same for any sparse Matrix of numbers, without making it dense. The product puts it in compressed columns.
 pack_sparse <- function(m) {
-  upper <- Matrix::forceSymmetric(m, uplo = "U")
+  unit <- Matrix::sparseMatrix(seq_len(nrow(m)), seq_len(nrow(m)), x = 1)
+  upper <- Matrix::triu(unit %*% m)
   list(i = upper@i, p = upper@p, x = upper@x)
 }
 

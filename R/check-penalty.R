@@ -1,0 +1,102 @@
+# Checks of what makes up a penalty: its size, its weights and the forbidden pairs.
+
+# The penalties as given, in their own order.
+check_penalties <- function(values, arg) {
+  if (!is.numeric(values) || length(values) == 0L || sum(dim(values) > 1L) > 1L) {
+    input_error(
+      "`", arg, "` must be one or more numbers, not ", describe_value(values), ".",
+      if (is.matrix(values)) " For a matrix of penalties, call `glassox(lambda = 1, weights = ...)`."
+    )
+  }
+  usable <- is.finite(values) & values >= 0
+  if (!all(usable)) {
+    input_error(
+      "`", arg, "` must be finite and not negative, but has ", format(values[!usable][1L]), ".",
+      if (Inf %in% values) " To forbid edges, list them in `zero`."
+    )
+  }
+  as.double(values)
+}
+
+# The distinct penalties, in the order that a path is solved in. sort() alone costs more than a small fit.
+decreasing_penalties <- function(values) {
+  if (is.unsorted(-values, strictly = TRUE)) sort(unique(values), decreasing = TRUE) else values
+}
+
+check_weights <- function(weights, arg, p, variables, penalize_diagonal, threads) {
+  weights <- as_double_matrix(weights, arg)
+  check_size(weights, p, arg)
+  labels <- dimnames(weights)
+  for (side in labels) check_name_order(side, variables, paste0("names of `", arg, "`"))
+  check_name_order(labels[[1L]], labels[[2L]], paste0("row names of `", arg, "`"))
+
+  diagonal <- diagonal_index(p)
+  forbidden <- is.infinite(weights[diagonal])
+  if (any(forbidden)) {
+    if (penalize_diagonal) {
+      input_error(
+        "`", arg, "` is infinite on the diagonal, for ", describe_variables(which(forbidden), variables),
+        ", but a precision matrix has no zero there. Make the diagonal finite, or leave it unpenalised."
+      )
+    }
+    weights[diagonal] <- 0
+  }
+
+  found <- native_inspect(weights, threads)
+  if (!is.null(found$missing)) missing_entry_error(weights, arg, variables, "Use 0 for no penalty and Inf for no edge.")
+  if (!is.null(found$negative)) entry_error(weights, found$negative, arg, variables, "non-negative")
+  symmetrised(weights, found, arg, variables)
+}
+
+# The `rho` of the CRAN-style functions, as the `lambda` and `weights` whose product it is.
+check_rho <- function(rho, p, variables, penalize_diagonal, threads) {
+  if (missing(rho)) missing_argument_error("rho")
+  if (is_number(rho) && rho >= 0 && rho < Inf) return(list(lambda = as.double(rho), weights = NULL))
+  if (sum(dim(rho) > 1L) < 2L) rho <- rho_vector_to_matrix(rho, p, variables)
+  list(lambda = 1, weights = check_weights(rho, "rho", p, variables, penalize_diagonal, threads))
+}
+
+rho_vector_to_matrix <- function(rho, p, variables) {
+  if (!is.numeric(rho) || !length(rho) %in% c(1L, p) || !isTRUE(all(rho >= 0))) {
+    input_error(
+      "`rho` must be non-negative and not NA: one number, one for each of the ", p, " variables, or a ", p, " x ", p,
+      " matrix. It is ", describe_value(rho), "."
+    )
+  }
+  if (length(rho) == p) check_name_order(names(rho), variables, "names of `rho`")
+  root <- rep_len(sqrt(as.double(rho)), p)
+  penalty <- root %o% root
+  # Inf times zero: the forbidding wins.
+  penalty[is.nan(penalty)] <- Inf
+  penalty
+}
+
+# A two-column integer matrix, or NULL if no pair is listed.
+check_zero <- function(zero, p, variables) {
+  if (is.data.frame(zero)) zero <- as.matrix(zero)
+  if (length(zero) == 0L) return(NULL)
+  is_pairs <- if (is.matrix(zero)) dim(zero)[2L] == 2L else length(zero) == 2L
+  if (!is_pairs || !(is.numeric(zero) || is.character(zero))) {
+    input_error(
+      "`zero` must be a two-column matrix of variables' positions or names, not ", describe_value(zero),
+      ". To turn a logical matrix into one, use `which(m, arr.ind = TRUE)`."
+    )
+  }
+  index <- if (is.character(zero)) match_variables(zero, variables) else match(zero, seq_len(p))
+  if (anyNA(index)) {
+    input_error(
+      "`zero` has ", describe_value(zero[is.na(index)][1L]), ", which is neither a variable's name nor a position ",
+      "from 1 to ", p, ". Correct that pair."
+    )
+  }
+  dim(index) <- c(length(index) %/% 2L, 2L)
+  index
+}
+
+match_variables <- function(wanted, variables) {
+  ambiguous <- intersect(wanted, variables[duplicated(variables)])
+  if (length(ambiguous) > 0L) {
+    input_error("`zero` has ", quoted(ambiguous[1L]), ", which names several variables. Give their positions instead.")
+  }
+  match(wanted, variables)
+}

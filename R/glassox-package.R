@@ -1,0 +1,49 @@
+#' glassox: fast and certified graphical lasso
+#'
+#' Start with [glassox()], which fits a path of sparse precision matrices to data or to a covariance matrix. Scripts
+#' written for other packages can call [glasso()], [glassopath()], [glassoFast()], [dpglasso()] and [dpglassopath()].
+#'
+#' A fit leaves its arguments and the random number stream alone, and the same call gives the same bits. Ctrl-C and
+#' [setTimeLimit()] stop it, and it works inside `parallel::mclapply()`.
+#'
+#' @section Options:
+#' \describe{
+#'   \item{`glassox.threads`}{The number of threads. The default is 2.}
+#'   \item{`glassox.memory_limit`}{The most memory, in bytes, that one request may take. The default is `4e9`, or
+#'     4 GB; `Inf` lifts the limit. A larger request is refused with its size and an alternative.}
+#' }
+#'
+#' @section Conditions:
+#' Errors also have the class `glassox_error`, and warnings `glassox_warning`.
+#' \describe{
+#'   \item{Error `glassox_input_error`}{An argument is unusable. Two kinds have a class of their own as well:
+#'     `glassox_constant_column`, which names them in its element `variables`, and `glassox_too_large`, whose element
+#'     `bytes` is over the memory limit.}
+#'   \item{Error `glassox_no_solution`}{The objective is unbounded below, as no positive definite matrix lies within
+#'     the penalty of `S`.}
+#'   \item{Warning `glassox_not_converged`}{The sweep limit, or rounding error, came before the tolerance. The
+#'     precision matrix is still sparse, symmetric and positive definite, and `gap` bounds its error.}
+#'   \item{Warning `glassox_partial_path`}{The smallest penalties of a path have no solution, or need too much memory.
+#'     [glassox()] returns the others.}
+#'   \item{Message `glassox_path_shortened`}{The default path ended before the graph got too dense to afford.}
+#'   \item{Error `glassox_internal_error`}{A bug in this package. Please report it.}
+#' }
+#'
+#' @section Size limits:
+#' A dense matrix on `p` variables takes `8 * p^2` bytes, so the default memory limit allows one up to about
+#' `p` = 22,000. That bounds [covariance()], Kendall's correlation, and pairwise handling of missing values. The
+#' CRAN-style functions return two such matrices for each penalty.
+#'
+#' From complete data on more than 2,000 variables, [glassox()] never forms `S`. It then needs memory in proportion
+#' to the data and to the number of edges, so the penalty, more than `p`, sets the limit.
+#'
+#' @examples
+#' # Two copies of a variable make S singular, so there is no solution without a penalty
+#' twins <- cbind(swiss, Copy = swiss$Fertility)
+#' tryCatch(glassox(twins, lambda = 0), glassox_no_solution = conditionMessage)
+#'
+#' old <- options(glassox.memory_limit = 1000)
+#' tryCatch(glassopath(cor(swiss)), glassox_too_large = conditionMessage)
+#' options(old)
+#' @keywords internal
+"_PACKAGE"

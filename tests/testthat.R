@@ -1,0 +1,4 @@
+library(testthat)
+library(glassox)
+
+test_check("glassox")

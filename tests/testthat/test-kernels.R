@@ -1,0 +1,82 @@
+test_that("the kernels have closed forms on a diagonal matrix", {
+  q <- diag(c(1, 2, 4))
+  expect_equal(crossProdLasso(q, c(3, -0.5, -5), 1), list(beta = c(2, 0, -1)))
+  expect_equal(box_qp_f(q, numeric(3), c(3, -0.5, -5), 1), list(grad_vec = c(4, 0, -32), u = c(-1, 0.5, 1)))
+})
+
+# The sizes straddle the widths of the vector instructions.
+kernel_sizes <- c(1, 2, 3, 7, 8, 9, 15, 17, 33, 70)
+
+test_that("crossProdLasso() meets the lasso's optimality conditions", {
+  for (p in kernel_sizes) {
+    x <- chain_data(50, p + 1, seed = p)
+    gram <- crossprod(x[, -1])
+    target <- crossprod(x[, -1], x[, 1])
+    for (start in list(NULL, rep(5, p))) {
+      beta <- crossProdLasso(gram, target, 4, thr = 1e-10, maxit = 1e5, beta.init = start)$beta
+      residual <- drop(target - gram %*% beta)
+      expect_lt(max(abs(residual)), 4 + 1e-6)
+      expect_equal(residual[beta != 0], 4 * sign(beta[beta != 0]), tolerance = 1e-6)
+    }
+  }
+})
+
+test_that("box_qp_f() meets the optimality conditions, from inside or outside the box", {
+  for (p in kernel_sizes) {
+    q <- cov(chain_data(100, p, seed = p))
+    b <- sin(seq_len(p))
+    for (start in list(numeric(p), rep(9, p))) {
+      fit <- box_qp_f(q, start, b, 0.3, tol = 1e-10)
+      expect_equal(fit$grad_vec, drop(2 * q %*% (b + fit$u)))
+      expect_lte(max(abs(fit$u)), 0.3)
+      bound <- abs(fit$u) == 0.3
+      expect_lt(max(abs(fit$grad_vec[!bound]), 0), 1e-7)
+      expect_true(all(fit$grad_vec[bound] * fit$u[bound] <= 1e-7))
+    }
+  }
+})
+
+test_that("the two kernels are dual to each other, in any units", {
+  s <- cor(mtcars)
+  for (unit in c(1e-12, 1, 1e12)) {
+    gram <- unit * s[-1, -1]
+    beta <- crossProdLasso(gram, unit * s[-1, 1], unit * 0.1, maxit = 1000)$beta
+    box <- box_qp_f(solve(gram), numeric(10), unit * s[-1, 1], unit * 0.1)
+    expect_named(beta, names(mtcars)[-1])
+    expect_equal(box$grad_vec / 2, beta, tolerance = 1e-2)
+  }
+})
+
+test_that("zero and infinite penalties are allowed", {
+  s <- unname(cor(swiss))
+  expect_equal(crossProdLasso(s, 1:6, 0, thr = 1e-10, maxit = 1e4)$beta, solve(s, 1:6), tolerance = 1e-6)
+  expect_identical(crossProdLasso(s, 1:6, Inf)$beta, numeric(6))
+  expect_equal(box_qp_f(s, numeric(6), 1:6, 0)$u, numeric(6))
+  expect_equal(box_qp_f(s, numeric(6), 1:6, Inf, tol = 1e-10)$u, -(1:6), tolerance = 1e-6)
+})
+
+test_that("a singular matrix is solved, unless the lasso is unbounded", {
+  expect_equal(crossProdLasso(diag(c(1, 0)), c(2, 0.5), 1, beta.init = c(1, 1))$beta, c(1, 0))
+  expect_equal(box_qp_f(diag(c(1, 0)), c(0, 0), c(2, 2), 1)$grad_vec, c(2, 0))
+  expect_error(crossProdLasso(diag(c(1, 0)), c(2, 3), 1), class = "glassox_no_solution")
+  expect_error(crossProdLasso(matrix(1, 2, 2), c(1, -1), 0.1), class = "glassox_no_solution")
+})
+
+test_that("the pass limit is a warning", {
+  s <- cor(mtcars)
+  expect_warning(crossProdLasso(s, sin(1:11), 0.01, maxit = 1), "`maxit`", class = "glassox_not_converged")
+  expect_warning(box_qp_f(s, numeric(11), sin(1:11), 0.9, Maxiter = 1), "`Maxiter`", class = "glassox_not_converged")
+})
+
+test_that("unusable arguments are named", {
+  s <- cor(swiss)
+  expect_input_error(crossProdLasso(constant_correlation(7, -0.3), 1:7, 1), "`xtx`", "semi-definite")
+  expect_input_error(box_qp_f(s[, -1], 1:6, 1:6, 1), "`Q`", "square")
+  expect_input_error(crossProdLasso(s, 1:5, 1), "`xty`", "length 6")
+  expect_input_error(crossProdLasso(s, c(1:5, NA), 1), "`xty`", "Infant.Mortality")
+  expect_input_error(crossProdLasso(s, rev(s[, 1]), 1), "`xty`", "another order")
+  expect_input_error(crossProdLasso(s, 1:6, -1), "`rho`")
+  expect_input_error(crossProdLasso(s, 1:6, 1, beta.init = 1), "`beta.init`")
+  expect_input_error(box_qp_f(s, b = 1:6, rho = 1), "`u` is missing")
+  expect_input_error(box_qp_f(s, 1:6, 1:6), "`rho` is missing")
+})

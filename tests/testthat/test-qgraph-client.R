@@ -1,0 +1,55 @@
+# Evaluates `code` with these functions in place of the ones that qgraph imports, and checks that they were called.
+with_our_solvers <- function(code) {
+  imports <- parent.env(asNamespace("qgraph"))
+  bind <- function(solvers) {
+    for (name in names(solvers)) {
+      unlockBinding(name, imports)
+      assign(name, solvers[[name]], envir = imports)
+      lockBinding(name, imports)
+    }
+  }
+  calls <- 0
+  counted <- function(solver) {
+    function(...) {
+      calls <<- calls + 1
+      solver(...)
+    }
+  }
+  originals <- mget(c("glasso", "glassopath"), envir = imports)
+  on.exit(bind(originals))
+  bind(list(glasso = counted(glasso), glassopath = counted(glassopath)))
+  result <- code
+  testthat::expect_gt(calls, 0)
+  result
+}
+
+expect_same_network <- function(find) {
+  quietly <- function() suppressMessages(suppressWarnings(find()))
+  theirs <- quietly()
+  ours <- with_our_solvers(quietly())
+  testthat::expect_gt(sum(theirs != 0), 0)
+  testthat::expect_identical(unname(ours != 0), unname(theirs != 0))
+  testthat::expect_lt(max(abs(ours - theirs)), 1e-3)
+}
+
+questionnaire <- function(items) {
+  testthat::skip_if_not_installed("qgraph")
+  testthat::skip_if_not_installed("psychTools")
+  stats::na.omit(psychTools::bfi[items])
+}
+
+test_that("EBICglasso() finds the same networks", {
+  x <- questionnaire(1:25)
+  s <- cor(x)
+  expect_same_network(function() qgraph::EBICglasso(s, nrow(x)))
+  expect_same_network(function() qgraph::EBICglasso(s, nrow(x), threshold = TRUE))
+  expect_same_network(function() qgraph::EBICglasso(s, 300, refit = TRUE))
+  expect_same_network(function() qgraph::EBICglasso(s, 300, penalizeMatrix = abs(row(s) - col(s)) > 1, nlambda = 20))
+})
+
+test_that("ggmModSelect() finds the same networks", {
+  x <- questionnaire(1:10)
+  for (start in c("glasso", "empty", "full")) {
+    expect_same_network(function() qgraph::ggmModSelect(cor(x), nrow(x), start = start, verbose = FALSE)$graph)
+  }
+})

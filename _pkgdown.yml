@@ -1,0 +1,17 @@
+template:
+  bootstrap: 5
+
+reference:
+  - title: Fit
+    contents: [glassox, glassox-package]
+  - title: Choose a penalty
+    contents: [select_ebic, select_cv, select_stars]
+  - title: Examine a network
+    contents: [precision, covariance, partial_cor, edge_list, refit, bootstrap_edges, 'ends_with(".glassox")']
+  - title: In place of other packages
+    contents: [glasso, glassopath, glassoFast, dpglasso, pglasso, dpglassopath, box_qp_f, crossProdLasso]
+
+articles:
+  - title: Manual
+    navbar: ~
+    contents: [glassox, migration, algorithms, performance]

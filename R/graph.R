@@ -1,0 +1,63 @@
+# The structure of a graph that is given by its edges. The searches take memory in proportion to their number.
+
+# Element v holds the neighbours of variable v, in the order of the edges.
+neighbour_lists <- function(edges, p) {
+  owner <- structure(as.vector(rbind(edges$from, edges$to)), levels = as.character(seq_len(p)), class = "factor")
+  unname(split(as.vector(rbind(edges$to, edges$from)), owner))
+}
+
+# Depth-first search. Gives the variables in the `order` met, and for each its `rank` in that order, its `parent`
+# (0 for the first of a component) and its `component`, numbered as met.
+depth_first <- function(neighbours) {
+  p <- length(neighbours)
+  degree <- lengths(neighbours)
+  rank <- parent <- component <- tried <- integer(p)
+  met <- components <- 0L
+  # A variable with few neighbours is likely to be at an end, from where a chain is met in order.
+  for (root in order(degree)) {
+    if (rank[root] > 0L) next
+    components <- components + 1L
+    current <- root
+    while (current > 0L) {
+      if (rank[current] == 0L) {
+        met <- met + 1L
+        rank[current] <- met
+        component[current] <- components
+      }
+      tried[current] <- tried[current] + 1L
+      other <- neighbours[[current]][tried[current]]
+      if (tried[current] > degree[current]) {
+        current <- parent[current]
+      } else if (rank[other] == 0L) {
+        parent[other] <- current
+        current <- other
+      }
+    }
+  }
+  list(order = order(rank), rank = rank, parent = parent, component = component)
+}
+
+# Numbers each edge by its biconnected component, or "block", by Hopcroft and Tarjan's method. Every cycle lies
+# within one block, and two blocks share at most one variable.
+edge_blocks <- function(edges, p) {
+  neighbours <- neighbour_lists(edges, p)
+  search <- depth_first(neighbours)
+  rank <- search$rank
+  parent <- search$parent
+  children <- search$order[parent[search$order] > 0L]
+
+  # The earliest rank that a variable or one of its descendants has an edge to.
+  reach <- vapply(neighbours, function(others) min(rank[others], p), 0)
+  for (v in rev(children)) reach[parent[v]] <- min(reach[parent[v]], reach[v])
+
+  block <- integer(p)
+  for (v in children) block[v] <- if (reach[v] >= rank[parent[v]]) v else block[parent[v]]
+  block[ifelse(rank[edges$from] > rank[edges$to], edges$from, edges$to)]
+}
+
+# For small graphs only: the dense matrix of the edges' strengths, as shares of the greatest.
+strength_matrix <- function(edges, p) {
+  strengths <- matrix(0, p, p)
+  strengths[cbind(edges$from, edges$to)] <- relative_strength(edges$partial_cor)
+  strengths + t(strengths)
+}

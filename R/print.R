@@ -1,0 +1,123 @@
+#' Print, summarise or tabulate a fit
+#'
+#' `print()` shows a compact table of the path, or the choice that a selection made. `summary()` adds the likelihood
+#' and, for one penalty, describes the network. `as.data.frame()` gives the whole table of the path.
+#'
+#' @param x,object A result of [glassox()], of a selection such as [select_ebic()], or of [refit()].
+#' @param lambda A penalty on the path, or `NULL` for all that the object holds.
+#' @param rows The most rows of the table to print, evenly spaced along the path. `Inf` prints all.
+#' @param row.names Row names, or `NULL`.
+#' @param optional,... Not used.
+#' @return
+#' `print()` returns `x` invisibly.
+#'
+#' `as.data.frame()` has a row for each penalty: `lambda`, `edges`, `density` (the share of pairs that are edges),
+#' `objective`, `gap`, `converged` and `sweeps`. For a row for each edge, see [edge_list()].
+#'
+#' `summary()` gives a list. Its `path` is that table, with `loglik`, `AIC` and `BIC` if the sample size is known. For
+#' one penalty it also has the `degree` of each variable, the sizes of the connected `components`, the number of
+#' `negative` edges and the `strongest` edges.
+#' @examples
+#' fit <- glassox(mtcars)
+#' fit
+#' head(as.data.frame(fit))
+#' summary(fit, lambda = fit$lambda[5])
+#' @method print glassox
+#' @export
+print.glassox <- function(x, rows = 12, ...) {
+  check_fit(x, "x")
+  writeLines(c(describe_fit(x), ""))
+  print_path(as.data.frame(x), rows)
+  invisible(x)
+}
+
+#' @rdname print.glassox
+#' @export
+as.data.frame.glassox <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
+  check_fit(x, "x")
+  data.frame(
+    x[c("lambda", "edges")], density = x$edges / max(choose(x$p, 2), 1),
+    x[c("objective", "gap", "converged", "sweeps")], row.names = row.names
+  )
+}
+
+#' @rdname print.glassox
+#' @method summary glassox
+#' @export
+summary.glassox <- function(object, lambda = NULL, ...) {
+  fit <- if (is.null(lambda)) check_fit(object, "object") else fit_at(object, lambda)
+  path <- as.data.frame(fit)
+  if (!is.null(fit[["n"]])) path <- cbind(path, loglik = log_likelihood(fit), AIC = AIC(fit), BIC = BIC(fit))
+  network <- if (length(fit$lambda) == 1L) summarise_network(fit)
+  structure(c(list(description = describe_fit(fit), path = path), network), class = "summary.glassox")
+}
+
+#' @method print summary.glassox
+#' @export
+print.summary.glassox <- function(x, rows = Inf, ...) {
+  writeLines(c(x$description, ""))
+  print_path(x$path[names(x$path) != "objective"], rows)
+  if (!is.null(x$degree) && x$path$edges > 0) {
+    writeLines(c("", describe_network(x), "", "Strongest edges:"))
+    print(x$strongest, digits = 3L, row.names = FALSE)
+  }
+  invisible(x)
+}
+
+summarise_network <- function(fit) {
+  edges <- strongest_edges(fit)
+  list(
+    degree = stats::setNames(edge_degrees(edges, fit$p), variable_labels(fit)),
+    components = sort(tabulate(depth_first(neighbour_lists(edges, fit$p))$component), decreasing = TRUE),
+    negative = sum(edges$partial_cor < 0),
+    strongest = edge_frame(lapply(edges, utils::head, 5L), fit)
+  )
+}
+
+describe_network <- function(summary) {
+  degree <- summary$degree
+  c(
+    paste0(
+      "Edges:      ", format_count(summary$path$edges - summary$negative), " positive, ",
+      format_count(summary$negative), " negative"
+    ),
+    paste0(
+      "Degree:     median ", stats::median(degree), ", largest ", format_count(max(degree)),
+      " (", names(which.max(degree)), ")"
+    ),
+    paste0(
+      "Components: ", format_count(length(summary$components)), ", the largest with ",
+      count_of(summary$components[1L], "variable"), "; ", count_of(sum(degree == 0L), "variable"), " without an edge"
+    )
+  )
+}
+
+describe_fit <- function(fit) {
+  sizes <- c(
+    count_of(fit$p, "variable"),
+    if (!is.null(fit[["n"]])) count_of(fit[["n"]], "observation"),
+    if (length(fit$lambda) > 1L) count_of(length(fit$lambda), "penalty", "penalties")
+  )
+  c(
+    paste0("Graphical lasso: ", paste(sizes, collapse = ", ")),
+    if (!is.null(fit$refit_of)) paste("Unpenalised refit of the graph at lambda =", format(fit$refit_of)),
+    if (inherits(fit, "glassox_selection")) describe_selection(fit),
+    if (!all(fit$converged)) paste0("Not converged at ", count_of(sum(!fit$converged), "penalty", "penalties"), ".")
+  )
+}
+
+print_path <- function(path, rows) {
+  count <- nrow(path)
+  shown <- round(seq(1, count, length.out = min(check_limit(rows, "rows"), count)))
+  path <- path[shown, names(path) != "converged" | !all(path$converged)]
+  # Seven digits, so that a penalty can be typed back into an accessor.
+  path$lambda <- sprintf("%.7g", path$lambda)
+  path$density <- paste0(trimws(formatC(100 * path$density, digits = 3L, format = "fg")), "%")
+  path$gap <- sprintf("%.1e", path$gap)
+  print(path)
+  if (length(shown) < count) cat("Showing", length(shown), "of", count, "penalties; as.data.frame() gives all.\n")
+}
+
+format_count <- function(count) format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
+
+count_of <- function(count, one, many = paste0(one, "s")) paste(format_count(count), if (count == 1) one else many)

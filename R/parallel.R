@@ -1,0 +1,52 @@
+# Runs independent tasks, under the user's future plan if there is one.
+
+# Gives `task(item, ..., threads)` for each of `items`. A task must draw no random numbers, and should be a function
+# of the package: a closure would be sent to the workers with all that it encloses.
+map_tasks <- function(items, task, ..., threads, bar) {
+  if (has_future_plan()) return(map_futures(items, task, ..., bar = bar))
+  lapply(seq_along(items), function(k) {
+    if (!is.null(bar$update)) bar$update((k - 1) / length(items))
+    task(items[[k]], ..., threads = threads)
+  })
+}
+
+has_future_plan <- function() {
+  # future reads these when it is loaded, which need not have happened yet.
+  preset <- !is.null(getOption("future.plan")) || nzchar(Sys.getenv("R_FUTURE_PLAN"))
+  in_use <- isNamespaceLoaded("future") || (preset && requireNamespace("future", quietly = TRUE))
+  if (!in_use || inherits(future::plan(), "sequential")) return(FALSE)
+  if (requireNamespace("future.apply", quietly = TRUE)) return(TRUE)
+  glassox_warning(
+    "glassox_plan_ignored",
+    "The future plan is ignored, and the work runs in this process. Install the package future.apply to use it."
+  )
+  FALSE
+}
+
+map_futures <- function(items, task, ..., bar) {
+  # Some backends draw random numbers for their own ends, which would make later results depend on the plan.
+  seed <- globalenv()[[".Random.seed"]]
+  if (!is.null(seed)) on.exit(assign(".Random.seed", seed, envir = globalenv()))
+  done <- 0
+  count_task <- function(condition) {
+    done <<- done + 1
+    bar$update(done / length(items))
+  }
+  withCallingHandlers(
+    future.apply::future_lapply(
+      items, run_on_worker, task = task, arguments = list(...), announce = !is.null(bar$update),
+      future.globals = FALSE, future.packages = "glassox"
+    ),
+    glassox_task_done = count_task
+  )
+}
+
+# The plan decides how many cores are busy, so a worker uses one.
+run_on_worker <- function(item, task, arguments, announce) {
+  old <- options(glassox.threads = 1L)
+  on.exit(options(old))
+  result <- do.call(task, c(list(item), arguments, list(threads = 1L)))
+  # future passes on a condition of this class as soon as its backend can.
+  if (announce) signalCondition(new_condition(c("glassox_task_done", "immediateCondition"), "", list()))
+  result
+}

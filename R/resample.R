@@ -1,0 +1,120 @@
+# What cross-validation, StARS and the bootstrap share: a fit to all rows, then the same fit to sets of rows.
+
+# The checked data, and how to run. The arguments are those of glassox(). `kept` marks the user's rows that are in `x`.
+resampling_job <- function(x, ..., missing = "fail", threads = default_threads(), progress = interactive()) {
+  if ("S" %in% ...names()) {
+    input_error(
+      "Resampling needs the observations, so give `x` and not `S`. ",
+      "For a covariance matrix, use `select_ebic(glassox(S = ..., n = ...))`."
+    )
+  }
+  if (base::missing(x)) missing_argument_error("x")
+  if (inherits(x, "glassox")) {
+    input_error("`x` must be the observations, not a fit. Give the data, and the arguments of glassox() after it.")
+  }
+  x <- as_data_matrix(x)
+  missing <- check_choice(missing, "missing", c("fail", "complete", "pairwise"))
+  # Incomplete rows go first, so that folds are balanced and resamples have the stated size.
+  kept <- if (missing == "complete") stats::complete.cases(x) else rep(TRUE, nrow(x))
+  list(
+    x = apply_missing_rule(x, missing), kept = kept,
+    threads = check_threads(threads), progress = check_flag(progress, "progress")
+  )
+}
+
+fit_all_rows <- function(job, .call, ...) {
+  fit <- glassox(job$x, ...)
+  fit$call <- call_without_data(.call)
+  fit
+}
+
+check_resample_count <- function(value, arg) check_number(value, arg, 2, .Machine$integer.max, whole = TRUE)
+
+check_resample_memory <- function(count, bytes_each, arg) {
+  check_memory(
+    count * (bytes_each + 1000), paste("the results of", format_count(count), arg),
+    paste0("Use fewer `", arg, "`, or larger penalties.")
+  )
+}
+
+# Fits the penalties and settings of `fit` to each set of `rows`, and gives `measure(resample_fit, x, rows, threads)`
+# for those that could be fitted. The caller draws `rows`, so that a seed means the same under every plan.
+fit_resamples <- function(job, fit, rows, measure, noun) {
+  bar <- progress_bar(job$progress, paste("Fitting", count_of(length(rows), noun)))
+  on.exit(bar$close())
+  outcomes <- map_tasks(
+    rows, fit_resample,
+    data = job$x, settings = c(list(lambda = fit$lambda), fit$settings), measure = measure, limit = memory_limit(),
+    threads = job$threads, bar = bar
+  )
+  bar$close()
+  report_resamples(outcomes, noun)
+  values <- lapply(outcomes, `[[`, "value")
+  values[!vapply(values, is.null, NA)]
+}
+
+# Gives the `value` of the measure, or the `error` that lost this resample, and the `warnings` of its fit.
+fit_resample <- function(rows, data, settings, measure, limit, threads) {
+  # A worker does not inherit the user's options.
+  old <- options(glassox.memory_limit = limit)
+  on.exit(options(old))
+  warnings <- list()
+  keep_warning <- function(condition) {
+    warnings <<- c(warnings, list(condition))
+    invokeRestart("muffleWarning")
+  }
+  lost <- function(condition) list(error = condition)
+  fit_rows <- function(...) glassox(data[rows, , drop = FALSE], ..., threads = threads, progress = FALSE)
+  # The arguments passed on all rows, so an input error is now the fault of these rows.
+  tryCatch({
+    fit <- withCallingHandlers(do.call(fit_rows, settings), glassox_warning = keep_warning)
+    list(value = measure(fit, data, rows, threads), warnings = warnings)
+  }, glassox_input_error = lost, glassox_no_solution = lost)
+}
+
+# One warning for each kind of trouble, however many resamples had it.
+report_resamples <- function(outcomes, noun) {
+  total <- count_of(length(outcomes), noun)
+  errors <- lapply(outcomes, `[[`, "error")
+  failed <- which(lengths(errors) > 0L)
+  if (length(failed) > 0L) {
+    text <- paste0(length(failed), " of ", total, " could not be fitted")
+    causes <- describe_failures(errors[failed])
+    fields <- list(resamples = failed, variables = constant_variables(errors))
+    if (length(outcomes) - length(failed) < 2L) {
+      class <- setdiff(class(errors[[failed[1L]]]), c("glassox_error", "error", "condition"))
+      glassox_error(class, text, ", which leaves too few. ", causes, fields = fields)
+    }
+    glassox_warning("glassox_resample_failed", text, ", and the result uses the rest. ", causes, fields = fields)
+  }
+
+  warnings <- lapply(outcomes, `[[`, "warnings")
+  owner <- rep(seq_along(warnings), lengths(warnings))
+  warnings <- unlist(warnings, recursive = FALSE)
+  kinds <- vapply(warnings, function(condition) class(condition)[1L], "")
+  for (kind in unique(kinds)) {
+    affected <- unique(owner[kinds == kind])
+    glassox_warning(
+      kind, "In ", length(affected), " of ", total, ", as in ", noun, " ", affected[1L], ": ",
+      conditionMessage(warnings[[match(kind, kinds)]]), fields = list(resamples = affected)
+    )
+  }
+}
+
+is_constant_error <- function(errors) vapply(errors, inherits, NA, "glassox_constant_column")
+
+constant_variables <- function(errors) unique(unlist(lapply(errors[is_constant_error(errors)], `[[`, "variables")))
+
+describe_failures <- function(errors) {
+  constant <- is_constant_error(errors)
+  causes <- c(
+    if (any(constant)) {
+      paste0(
+        sum(constant), " had a constant column (", enumerate(quoted(constant_variables(errors))),
+        "): consider dropping a variable that hardly varies."
+      )
+    },
+    if (!all(constant)) paste0(sum(!constant), " failed like this: ", conditionMessage(errors[!constant][[1L]]))
+  )
+  paste(causes, collapse = " ")
+}

@@ -1,0 +1,139 @@
+#' Choose the penalty by cross-validation
+#'
+#' Fits the path without each fold of the rows in turn, and chooses the penalty that best predicts the rows left out.
+#' This tends to give a denser graph than [select_ebic()] or [select_stars()].
+#'
+#' The score is the mean over folds of `-log det(Theta) + tr(S_test Theta)`. The test rows are centred and scaled by the
+#' means and standard deviations of the training rows, and `S_test` is their cross-product over their count. Ties go to
+#' the larger penalty. The arguments of [glassox()] change `S_test` to match:
+#'
+#' * With `standardize = FALSE` the rows are only centred.
+#' * With `missing = "pairwise"` each entry uses the test rows in which both variables are observed. If there are none,
+#'   it is the training value.
+#' * With `correlation = "spearman"` or `"npn"` the values are first replaced by their ranks or normal scores among all
+#'   rows.
+#' * With `correlation = "kendall"` it is Kendall's correlation of the test rows, so a fold needs two rows or more.
+#'
+#' @param x Observations in rows, as for [glassox()].
+#' @param ... Passed to [glassox()]. The fit to all rows settles the penalties, which every resample then uses.
+#' @param folds The number of folds, which are drawn at random and are as equal in size as can be.
+#' @param foldid The fold of each row of `x`, instead of `folds`.
+#'
+#' @section Resampling:
+#' All rows are drawn before any is fitted, so [set.seed()] gives the same result however the work is run. With
+#' `missing = "complete"`, incomplete rows are dropped first.
+#'
+#' After `future::plan()`, the fits run on its workers through the package future.apply, with one thread each. The same
+#' script thus runs on a laptop with `plan(multisession)`, and on a cluster with a plan from future.batchtools. The
+#' workers need glassox installed. Without a plan the fits run one after another, each on `threads` threads. A long run
+#' shows a progress bar if `progress` is true, as it is in interactive use.
+#'
+#' A resample that cannot be fitted, because a column is constant in it or it has no solution, is left out. One warning
+#' of class `glassox_resample_failed` reports them all; its element `resamples` has their numbers, and `variables` the
+#' constant columns. It is an error if fewer than two are left. Other warnings, such as `glassox_not_converged`, are
+#' given once for the whole run.
+#'
+#' @return A selection, as from [select_ebic()]. Its `scores` also has `se`, the standard error of the mean over folds.
+#'   Both are `NA` at a penalty so small that some fold has no solution. Its `criterion` has the `foldid` that was used.
+#' @family ways to choose the penalty
+#' @examples
+#' set.seed(1)
+#' net <- select_cv(swiss, nlambda = 15)
+#' net
+#' plot(net, type = "curve")
+#'
+#' # The same folds, and so the same result, on two worker processes
+#' \donttest{
+#' if (requireNamespace("future.apply", quietly = TRUE)) {
+#'   old <- future::plan("multisession", workers = 2)
+#'   set.seed(1)
+#'   print(select_cv(swiss, nlambda = 15)$lambda)
+#'   future::plan(old)
+#' }
+#' }
+#' @export
+select_cv <- function(x, ..., folds = 5, foldid = NULL) {
+  job <- resampling_job(x, ...)
+  n <- nrow(job$x)
+  if (is.null(foldid)) folds <- check_number(folds, "folds", 2, n, whole = TRUE)
+  foldid <- if (is.null(foldid)) sample(rep_len(seq_len(folds), n)) else check_foldid(foldid, job$kept)
+  held_out <- unname(split(seq_len(n), foldid, drop = TRUE))
+  path <- fit_all_rows(job, match.call(), ...)
+  check_fold_sizes(lengths(held_out), path$settings$correlation)
+
+  # Negative rows name the training set by what it leaves out.
+  losses <- fit_resamples(job, path, lapply(held_out, `-`), held_out_losses, "fold")
+  # A mean over other folds than its neighbours' could not be compared with them, so a missing loss makes it NA.
+  losses <- do.call(cbind, lapply(losses, `[`, seq_along(path$lambda)))
+  scores <- list(score = rowMeans(losses), se = apply(losses, 1L, stats::sd) / sqrt(ncol(losses)))
+  foldid <- foldid[match(seq_along(job$kept), which(job$kept))]
+  new_selection(path, first_minimum(scores$score), scores, list(name = "cv", folds = length(held_out), foldid = foldid))
+}
+
+# Gives the folds of the rows that are kept.
+check_foldid <- function(foldid, kept) {
+  if (!is.atomic(foldid) || length(foldid) != length(kept)) {
+    input_error(
+      "`foldid` must give a fold for each of the ", length(kept), " rows of `x`, but is ", describe_value(foldid), "."
+    )
+  }
+  unassigned <- which(is.na(foldid) & kept)
+  if (length(unassigned) > 0L) input_error("`foldid` is NA for row ", unassigned[1L], ". Put every row in a fold.")
+  foldid <- foldid[kept]
+  if (length(unique(foldid)) < 2L) input_error("`foldid` puts every row in the same fold. Use two folds or more.")
+  foldid
+}
+
+check_fold_sizes <- function(sizes, correlation) {
+  if (sum(sizes) - max(sizes) < 2L) {
+    input_error("Leaving out the largest fold leaves only one row of `x` to fit. Use more rows, or more `folds`.")
+  }
+  if (correlation == "kendall" && min(sizes) < 2L) {
+    input_error("A fold has only one row, and Kendall's correlation needs two. Use fewer `folds`.")
+  }
+}
+
+held_out_losses <- function(fit, x, training, threads) {
+  entries <- held_out_covariance(fit, x, training, threads)
+  traces <- vapply(fit$precisions, function(packed) {
+    at <- packed_positions(packed)
+    sum(entries(at$from, at$to) * packed$x * (1 + (at$from != at$to)))
+  }, 0)
+  traces - fit$log_det
+}
+
+# S_test as a function of rows and columns: only the entries under a sparse precision are needed.
+held_out_covariance <- function(fit, x, training, threads) {
+  if (fit$settings$correlation == "kendall") {
+    s <- native_pairwise(x[-training, , drop = FALSE], "kendall", threads)
+  } else {
+    z <- held_out_rows(x, training, fit$settings)
+    if (is.null(fit[["S"]]) && !anyNA(z)) return(function(from, to) column_products(z, from, to) / nrow(z))
+    counts <- if (anyNA(z)) native_crossprod(1 - is.na(z), threads) else nrow(z)
+    s <- native_crossprod(replace(z, is.na(z), 0), threads) / counts
+  }
+  if (anyNA(s)) s[is.na(s)] <- (if (is.null(fit[["S"]])) native_crossprod(fit$z, threads) else fit[["S"]])[is.na(s)]
+  function(from, to) s[cbind(from, to)]
+}
+
+held_out_rows <- function(x, training, settings) {
+  if (settings$correlation != "pearson") x <- column_scores(x, settings$correlation)
+  # In units near 1, squares neither overflow nor vanish.
+  if (settings$standardize) x <- x / spread(column_units(x), x)
+  x <- x - spread(colMeans(x[training, , drop = FALSE], na.rm = TRUE), x)
+  test <- x[-training, , drop = FALSE]
+  if (!settings$standardize) return(test)
+  train <- x[training, , drop = FALSE]
+  test / spread(sqrt(colSums(train^2, na.rm = TRUE) / (colSums(!is.na(train)) - 1)), test)
+}
+
+# crossprod(z)[cbind(from, to)], a few megabytes at a time.
+column_products <- function(z, from, to) {
+  products <- numeric(length(from))
+  step <- ceiling(1e6 / nrow(z))
+  for (first in seq(1, length(from), by = step)) {
+    k <- first:min(first + step - 1, length(from))
+    products[k] <- colSums(z[, from[k], drop = FALSE] * z[, to[k], drop = FALSE])
+  }
+  products
+}

@@ -1,0 +1,73 @@
+# What the plots share. A panel is a list of a title `main` and a `region`: the inches between it and the bottom, left,
+# top and right of the figure.
+
+# The blue and vermilion of Okabe and Ito's palette.
+sign_colours <- c(positive = "#0072B2", negative = "#D55E00")
+
+# `depth` runs from 0, white, to 1. The colours are opaque, as not every device can blend.
+sign_colour <- function(value, depth = 1) {
+  full <- t(grDevices::col2rgb(sign_colours))[1L + (value < 0), , drop = FALSE]
+  grDevices::rgb(255 - (255 - full) * depth, maxColorValue = 255)
+}
+
+# A graph needs more room than a curve beside it.
+panel_regions <- function(type) {
+  if (length(type) == 1L) return(list(numeric(4L)))
+  size <- graphics::par("fin")
+  is_graph <- type %in% c("network", "pattern")
+  lead <- is_graph[1L] - is_graph[2L]
+  if (size[1L] > 1.25 * size[2L]) {
+    first <- size[1L] * (0.5 + 0.12 * lead)
+    list(c(0, 0, 0, size[1L] - first), c(0, first, 0, 0))
+  } else {
+    first <- size[2L] * (0.5 + 0.2 * lead)
+    list(c(size[2L] - first, 0, 0, 0), c(0, 0, first, 0))
+  }
+}
+
+line_height <- function() graphics::par("cin")[2L] * graphics::par("cex") * graphics::par("mex")
+
+panel_size <- function(panel) graphics::par("fin") - panel$region[c(2L, 1L)] - panel$region[c(4L, 3L)]
+
+# Makes the next plot fill the panel, within `margins` of so many lines, and writes the title.
+open_panel <- function(panel, margins, square = FALSE) {
+  margins <- line_height() * (margins + c(0, 0, if (is.null(panel$main)) 0 else 1.5, 0))
+  size <- panel_size(panel)
+  # On a small device, cramped margins are better than an error.
+  margins <- margins * min(1, 0.8 * size / (margins[c(2L, 1L)] + margins[c(4L, 3L)]))
+  room <- size - margins[c(2L, 1L)] - margins[c(4L, 3L)]
+  spare <- if (square) rep(rev(room - min(room)) / 2, 2L) else 0
+  graphics::par(mai = panel$region + margins + spare, new = TRUE)
+  graphics::plot.new()
+  if (!is.null(panel$main)) graphics::title(panel$main, line = margins[3L] / line_height() - 1.4)
+}
+
+# A line of text that is centred on the plot, and shrinks to fit the panel.
+margin_text <- function(text, panel, side, line, cex = 0.85) {
+  cex <- min(cex, 0.9 * panel_size(panel)[1L] / graphics::strwidth(text, "inches"))
+  graphics::mtext(text, side, line, cex = cex * graphics::par("cex"), col = "grey20")
+}
+
+# The key to the colours, with its top `line` lines under the plot.
+sign_legend <- function(panel, line) {
+  words <- c("Partial correlation:", names(sign_colours))
+  cex <- min(0.85, 0.55 * panel_size(panel)[1L] / sum(graphics::strwidth(words, "inches")))
+  top <- graphics::grconvertY(graphics::grconvertY(0, "npc", "inches") - line * line_height(), "inches")
+  graphics::legend(
+    graphics::grconvertX(0.47, "npc"), top, words, col = c(NA, sign_colours), lwd = 3,
+    seg.len = 1.2, text.width = NA, horiz = TRUE, xjust = 0.5, bty = "n", cex = cex, text.col = "grey20", xpd = NA
+  )
+}
+
+describe_graph <- function(fit) {
+  penalty <- if (is.null(fit$refit_of)) "lambda = " else "refitted graph of lambda = "
+  paste0(
+    count_of(fit$p, "variable"), ", ", count_of(fit$edges, "edge"), ", ", penalty,
+    format(c(fit$refit_of, fit$lambda)[1L], digits = 3L)
+  )
+}
+
+shorten <- function(labels, most = 24L) {
+  long <- which(nchar(labels) > most)
+  replace(labels, long, paste0(substr(labels[long], 1L, most - 2L), ".."))
+}

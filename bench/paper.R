@@ -29,10 +29,9 @@ time_variants <- function(problem, method, side, all_digits) {
 time_study <- function(problem, all_digits) {
   p <- nrow(problem$S)
   edges <- glassox::glassox(S = problem$S, lambda = problem$lambda, tol = 1e-6)$edges
-  data.frame(
-    rbind(time_variants(problem, "glasso", "Dual", all_digits), time_variants(problem, "dpglasso", "Primal", all_digits)),
-    zeros = 100 * mean(1 - edges / choose(p, 2))
-  )
+  dual <- time_variants(problem, "glasso", "Dual", all_digits)
+  primal <- time_variants(problem, "dpglasso", "Primal", all_digits)
+  data.frame(rbind(dual, primal), zeros = 100 * mean(1 - edges / choose(p, 2)))
 }
 
 # The sample sizes are those of the paper's tables, which have 300 for p = 200 where its text has 500.

@@ -33,55 +33,53 @@ native_solve <- function(s = NULL, z = NULL, lambda = NULL, nlambda = 30L, lambd
                          tol = 1e-9, max_sweeps = 1000, threads = 2L, memory_limit = Inf, dense = FALSE,
                          change_tol = NULL, objective_tol = NULL, objectives = FALSE,
                          screen = TRUE, route = "auto", progress = NULL) {
-  call_native(
-    wrap__solve_path, s, z, lambda, nlambda, lambda_min_ratio, weights, zero, penalize_diagonal, method, start,
-    tol, max_sweeps, memory_limit, dense, change_tol, objective_tol, objectives, screen, route,
-    threads = threads, progress = progress
-  )
+  call_native(wrap__solve_path, environment(), threads, progress)
 }
 
 # One pass over a square double matrix. `missing`, `infinite` and `negative` are c(row, column) of the first such
 # entry, or NULL. `asymmetry` is the largest |m[i, j] - m[j, i]|, relative to the larger of those entries and
 # sqrt(|m[i, i] m[j, j]|), and `asymmetric` is where, or NULL if the matrix is exactly symmetric.
-native_inspect <- function(m, threads = 2L) call_native(wrap__inspect, m, threads = threads)
+native_inspect <- function(m, threads = 2L) call_native(wrap__inspect, environment(), threads)
 
 # The dense inverse of a packed matrix, or NULL unless it is positive definite.
-native_inverse <- function(packed, threads = 2L) call_native(wrap__inverse, packed, threads = threads)
+native_inverse <- function(packed, threads = 2L) call_native(wrap__inverse, environment(), threads)
 
 # crossprod(z), exactly symmetric.
-native_crossprod <- function(z, threads = 2L) call_native(wrap__cross_product, z, threads = threads)
+native_crossprod <- function(z, threads = 2L) call_native(wrap__cross_product, environment(), threads)
 
 # As cor() or cov() with use = "pairwise.complete.obs", for the `kind` "covariance", "pearson", "spearman" or
 # "kendall". An entry is NaN where a pair has under two rows or, for a correlation, no variation.
-native_pairwise <- function(x, kind, threads = 2L) call_native(wrap__pairwise, x, kind, threads = threads)
+native_pairwise <- function(x, kind, threads = 2L) call_native(wrap__pairwise, environment(), threads)
 
 # Minimises beta' gram beta / 2 - beta' target + sum(penalty * abs(beta)), where `penalty` has one entry a
 # coefficient. Gives `solution`, `gradient` (of the smooth part) and `converged`.
 native_lasso <- function(gram, target, penalty, start, tol, max_passes) {
-  call_native(wrap__lasso, gram, target, penalty, start, tol, max_passes)
+  call_native(wrap__lasso, environment())
 }
 
 # Minimises v' q v / 2 over lower <= v <= upper. Gives `solution`, `gradient` (q v) and `converged`.
 native_box_qp <- function(q, lower, upper, start, tol, max_passes) {
-  call_native(wrap__box_qp, q, lower, upper, start, tol, max_passes)
+  call_native(wrap__box_qp, environment())
 }
 
 # Neighbourhood selection with a p x p `penalty`, in which Inf forbids. Column j of `coefficients` is the lasso
 # of variable j on the others. Also gives `passes` and `converged`.
 native_neighbourhoods <- function(s, penalty, tol, max_passes, threads = 2L) {
-  call_native(wrap__neighbourhoods, s, penalty, tol, max_passes, threads = threads)
+  call_native(wrap__neighbourhoods, environment(), threads)
 }
 
 # The working `covariance` and `precision` of a named method after each of `updates` exact column updates, as
 # p x p x updates arrays, with a p x p `penalty`. `start` is NULL or a dense matrix that is taken as it is: the
 # covariance for "glasso" (its diagonal is reset), and the precision otherwise.
 native_trace <- function(s, penalty, method, updates, start = NULL) {
-  call_native(wrap__trace, s, penalty, method, updates, start)
+  call_native(wrap__trace, environment())
 }
 
+# Passes the caller's `arguments`, an environment, by name.
+#
 # Rust calls `poll` now and then on this thread. An interrupt or an expired time limit is caught there, so that
 # Rust can stop its threads and free its memory, and is raised again here.
-call_native <- function(routine, ..., threads = 1L, progress = NULL) {
+call_native <- function(routine, arguments, threads = 1L, progress = NULL) {
   caught <- NULL
   keep <- function(condition) {
     caught <<- condition
@@ -90,10 +88,11 @@ call_native <- function(routine, ..., threads = 1L, progress = NULL) {
   poll <- function(fraction) {
     tryCatch({
       if (!is.null(progress)) progress(fraction)
-      .Call(glassox_check_interrupt)
+      Sys.sleep(0) # R looks for interrupts here.
+      TRUE
     }, interrupt = keep, error = keep)
   }
-  result <- .Call(routine, list(...), threads, poll)
+  result <- .Call(routine, as.list.environment(arguments), as.double(threads), poll)
   if (!is.null(caught) || inherits(result, "native_stop")) raise_native_stop(result, caught)
   result
 }

@@ -1,0 +1,50 @@
+//! Certified solvers for the graphical lasso, after Mazumder and Hastie (2012). Start at [`solve_path`].
+
+#![forbid(unsafe_code)]
+
+mod certificate;
+mod component;
+mod covariance;
+mod error;
+mod factor;
+mod feasibility;
+mod history;
+mod iteration;
+mod kernel;
+mod matrix;
+mod path;
+mod penalty;
+mod problem;
+mod runtime;
+mod screening;
+mod solution;
+mod solver;
+mod start;
+mod strategy;
+pub mod tools;
+
+pub use covariance::Covariance;
+pub use error::{Error, Result};
+pub use history::SweepRecord;
+pub use matrix::Packed;
+pub use path::solve_path;
+pub use penalty::Penalty;
+pub use problem::{Grid, Method, Problem, Route, Settings, StopRule};
+pub use runtime::Host;
+pub use solution::{Fit, Path};
+
+// TUNING
+#[macro_export]
+macro_rules! tune {
+    ($n:expr, $d:expr) => {{
+        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
+        *V.get_or_init(|| std::env::var($n).map_or($d, |v| v.parse().unwrap()))
+    }};
+}
+pub static COUNTS: [std::sync::atomic::AtomicUsize; 8] = [const { std::sync::atomic::AtomicUsize::new(0) }; 8];
+#[inline(always)]
+pub fn count(i: usize, n: usize) {
+    if tune!("COUNT", 0.0) > 0.0 {
+        COUNTS[i].fetch_add(n, std::sync::atomic::Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,189 @@
+//! One connected component at one penalty, in units where the solution's covariance `W` has a unit diagonal.
+//!
+//! The gap does not depend on units, so mixed and extreme ones end here. Off the diagonal, `W` must lie in the box
+//! `S ± L`; the diagonal penalty is folded into `S`, as `W[j, j] = S[j, j] + L[j, j]` at the solution.
+
+use crate::error::Result;
+use crate::kernel::BoundsBuffer;
+use crate::kernel::real::Real;
+use crate::matrix::{SparseSymmetric, Square};
+use crate::problem::Problem;
+use crate::runtime::Runtime;
+use crate::screening::{KEPT_SHARE, Partition};
+
+pub struct Component<'a> {
+    pub problem: &'a Problem<'a>,
+    pub lambda: f64,
+    pub members: &'a [usize],
+    /// `1 / sqrt(S[j, j] + L[j, j])`.
+    pub scale: Vec<f64>,
+    partition: &'a Partition,
+    group: usize,
+}
+
+impl<'a> Component<'a> {
+    pub fn new(problem: &'a Problem, lambda: f64, partition: &'a Partition, group: usize) -> Self {
+        let members = &partition.groups[group].members;
+        let scale = members.iter().map(|&j| problem.variance(lambda, j).sqrt().recip()).collect();
+        Self { problem, lambda, members, scale, partition, group }
+    }
+
+    pub fn size(&self) -> usize {
+        self.members.len()
+    }
+
+    /// The mean number of entries in a column with `|S| > L`.
+    pub fn candidates_per_column(&self) -> usize {
+        self.partition.groups[self.group].candidates / self.size()
+    }
+
+    /// Where a variable of the whole problem is in this component.
+    pub fn position(&self, variable: usize) -> Option<usize> {
+        let (group, position) = self.partition.home[variable];
+        (group == self.group).then_some(position)
+    }
+
+    pub fn penalty(&self, i: usize, j: usize) -> f64 {
+        if i == j {
+            return 0.0;
+        }
+        self.problem.penalty.at(self.lambda, self.members[i], self.members[j]) * (self.scale[i] * self.scale[j])
+    }
+
+    /// The lower and upper limit of `W[i, j]`.
+    pub fn limits(&self, i: usize, j: usize) -> (f64, f64) {
+        if i == j {
+            return (1.0, 1.0);
+        }
+        let centre = self.problem.covariance.entry(self.members[i], self.members[j]) * (self.scale[i] * self.scale[j]);
+        let radius = self.penalty(i, j);
+        (centre - radius, centre + radius)
+    }
+}
+
+/// What to add to the log determinant of a precision matrix to undo its `scale`.
+pub fn log_det_shift(scale: &[f64]) -> f64 {
+    2.0 * scale.iter().map(|scale| scale.ln()).sum::<f64>()
+}
+
+impl Problem<'_> {
+    /// `W[j, j]` at the solution.
+    pub(crate) fn variance(&self, lambda: f64, j: usize) -> f64 {
+        self.covariance.entry(j, j) + self.penalty.at(lambda, j, j)
+    }
+}
+
+/// The box of a component, stored.
+pub struct DenseBox {
+    pub centre: Square<f64>,
+    pub radius: Square<f64>,
+}
+
+impl DenseBox {
+    pub fn new(component: &Component, runtime: &Runtime) -> Result<Self> {
+        let Component { problem, lambda, members, scale, .. } = component;
+        let mut centre = problem.covariance.scaled_block(members, scale, runtime)?;
+        let mut radius = if problem.penalty.is_uniform() {
+            Square::from_fn(component.size(), |i, j| lambda * (scale[i] * scale[j]))
+        } else {
+            Square::from_fn(component.size(), |i, j| component.penalty(i, j))
+        };
+        for j in 0..component.size() {
+            (centre[(j, j)], radius[(j, j)]) = (1.0, 0.0);
+        }
+        Ok(Self { centre, radius })
+    }
+
+    pub fn size(&self) -> usize {
+        self.centre.size()
+    }
+
+    pub fn limits(&self, i: usize, j: usize) -> (f64, f64) {
+        (self.centre[(i, j)] - self.radius[(i, j)], self.centre[(i, j)] + self.radius[(i, j)])
+    }
+
+    /// The limits of column `j`, with none on its diagonal entry.
+    pub fn write_column<T: Real>(&self, j: usize, bounds: &mut BoundsBuffer<T>) {
+        bounds.surround(&self.centre.column(j)[..self.size()], self.radius.column(j));
+        bounds.release(j);
+    }
+
+    /// Whether nothing is penalised.
+    pub fn is_point(&self) -> bool {
+        self.radius.values().iter().all(|&radius| radius == 0.0)
+    }
+
+    /// Moves each entry to the nearest one in the box.
+    pub fn clip(&self, matrix: &mut Square<f64>) {
+        let limits = self.centre.values().iter().zip(self.radius.values());
+        for (value, (centre, radius)) in matrix.values_mut().iter_mut().zip(limits) {
+            *value = value.clip(centre - radius, centre + radius);
+        }
+    }
+
+    /// `S`, shrunk towards the identity as far as the box allows. It is positive definite if `S` is semi-definite
+    /// and every pair is penalised, whether or not the diagonal is.
+    pub fn shrunk_centre(&self) -> Square<f64> {
+        let mut share = 1.0_f64;
+        for j in 0..self.size() {
+            for (centre, radius) in self.centre.column(j)[..j].iter().zip(self.radius.column(j)) {
+                if *radius < share * centre.abs() {
+                    share = radius / centre.abs();
+                }
+            }
+        }
+        Square::from_fn(self.size(), |i, j| if i == j { 1.0 } else { (1.0 - share) * self.centre[(i, j)] })
+    }
+}
+
+/// The box of a component, computed on demand. Most of its intervals need not be: they are known to hold every
+/// value up to a small `clearance`.
+pub struct SparseBox<'a> {
+    pub component: &'a Component<'a>,
+    /// For each column, the rows of which that is not known.
+    pub partners: Vec<Vec<u32>>,
+    pub clearance: Vec<f64>,
+}
+
+impl<'a> SparseBox<'a> {
+    /// `partners` are those of [`Screen::partners`](crate::screening::Screen::partners).
+    pub fn new(component: &'a Component, partners: &[Vec<u32>]) -> Self {
+        let inside = |&variable: &u32| component.position(variable as usize).map(|position| position as u32);
+        let least_scale = component.scale.iter().copied().fold(f64::INFINITY, f64::min);
+        let clearance = |(&variable, scale): (&usize, &f64)| {
+            let least_penalty = component.lambda * component.problem.penalty.least_weight(variable);
+            ((1.0 - KEPT_SHARE) * least_penalty * least_scale * scale).max(0.0)
+        };
+        Self {
+            component,
+            partners: component.members.iter().map(|&j| partners[j].iter().filter_map(inside).collect()).collect(),
+            clearance: component.members.iter().zip(&component.scale).map(clearance).collect(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Region<'a> {
+    Dense(&'a DenseBox),
+    Sparse(&'a SparseBox<'a>),
+}
+
+impl Region<'_> {
+    pub fn limits(self, i: usize, j: usize) -> (f64, f64) {
+        match self {
+            Self::Dense(region) => region.limits(i, j),
+            Self::Sparse(region) => region.component.limits(i, j),
+        }
+    }
+
+    /// The limit of `W[i, j]` that goes with a non-zero `Theta[i, j]`.
+    pub fn binding_limit(self, i: usize, j: usize, theta: f64) -> f64 {
+        let (lower, upper) = self.limits(i, j);
+        if theta > 0.0 { upper } else { lower }
+    }
+
+    /// `tr(S Theta) + sum(L * |Theta|)`.
+    pub fn linear_part(self, precision: &SparseSymmetric) -> f64 {
+        precision.entries().map(|(i, j, theta)| theta * self.binding_limit(i, j, theta)).sum()
+    }
+}

@@ -1,0 +1,217 @@
+//! The loop that every solver runs in: sweep, predict the gap, and pay for the certificate when it should pass.
+
+use std::time::Instant;
+
+use crate::certificate::{Estimate, certify, objective};
+use crate::component::{Component, Region, log_det_shift};
+use crate::error::{Error, Result};
+use crate::history::SweepRecord;
+use crate::matrix::SparseSymmetric;
+use crate::problem::{Settings, StopRule};
+use crate::runtime::Runtime;
+use crate::solver::Solver;
+
+/// A gap per variable that is under the rounding error of the objective. It is accepted when sweeps do no better.
+const ROUNDING_GAP: f64 = 1e-15;
+
+/// The work on one component, which may pass through several solvers.
+pub struct Iteration<'a> {
+    component: &'a Component<'a>,
+    region: Region<'a>,
+    settings: &'a Settings<'a>,
+    runtime: &'a Runtime<'a>,
+    /// The certified estimate with the smallest gap so far.
+    best: Option<Estimate>,
+    converged: bool,
+    sweeps: usize,
+    /// The gap over the sweep's step at the last certificate.
+    gap_per_step: f64,
+    history: Vec<SweepRecord>,
+    /// The precision before the next sweep, if a history is kept.
+    previous: Option<SparseSymmetric>,
+    /// This component's share of the whole call's progress, and the part of it that has been reported.
+    share: f64,
+    reported: f64,
+}
+
+/// How the work on a component ended.
+pub struct Outcome {
+    pub estimate: Estimate,
+    pub converged: bool,
+    pub sweeps: usize,
+    pub gap_per_step: f64,
+    pub history: Vec<SweepRecord>,
+}
+
+impl<'a> Iteration<'a> {
+    pub fn new(
+        component: &'a Component,
+        region: Region<'a>,
+        settings: &'a Settings,
+        gap_per_step: f64,
+        share: f64,
+        runtime: &'a Runtime,
+    ) -> Self {
+        let (best, previous, history) = (None, None, Vec::new());
+        Self {
+            component,
+            region,
+            settings,
+            runtime,
+            best,
+            converged: false,
+            sweeps: 0,
+            gap_per_step,
+            history,
+            previous,
+            share,
+            reported: 0.0,
+        }
+    }
+
+    pub fn converged(&self) -> bool {
+        self.converged
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.converged || self.sweeps >= self.settings.max_sweeps
+    }
+
+    pub fn best_precision(&self) -> Option<&SparseSymmetric> {
+        self.best.as_ref().map(|best| &best.precision)
+    }
+
+    /// Sweeps until the work is over, the solver breaks down, or `patience` sweeps in a row fail to shorten the step.
+    pub fn run(&mut self, solver: &mut dyn Solver, patience: usize) -> Result<()> {
+        if self.settings.stop_rule != StopRule::Gap {
+            self.previous = Some(solver.precision());
+        }
+        let (mut shortest, mut idle, mut next_certificate) = (f64::INFINITY, 0, 0);
+        while !self.is_over() {
+            let started = Instant::now();
+            let step = solver.sweep(self.runtime)?;
+            self.sweeps += 1;
+            crate::count(5, 1);
+            let rule_is_met = self.record(solver, started.elapsed().as_secs_f64())?;
+            if crate::tune!("LOG", 0.0) > 1.0 {
+                eprintln!("   sweep {} step {step:.2e}", self.sweeps);
+            }
+            if !step.is_finite() {
+                break;
+            }
+            (shortest, idle) = if step < 0.9 * shortest { (step, 0) } else { (shortest, idle + 1) };
+            self.report_progress(shortest);
+
+            let stalled = idle >= patience || step == 0.0;
+            let expected = match self.settings.stop_rule {
+                StopRule::Objective(_) => rule_is_met,
+                _ => {
+                    rule_is_met
+                        && self.gap_per_step * step <= self.settings.tolerance
+                        && self.sweeps >= next_certificate
+                }
+            };
+            let overdue = idle > 0 && idle % 16 == 0;
+            if expected || overdue || stalled || self.is_over() {
+                let gap = self.offer(solver.precision())?;
+                if crate::tune!("LOG", 0.0) > 0.0 {
+                    eprintln!(
+                        "  p {} lambda {:.4} sweep {} step {step:.2e} gap {gap:.2e} ratio {:.2e} idle {idle}",
+                        self.component.size(),
+                        self.component.lambda,
+                        self.sweeps,
+                        gap / step
+                    );
+                }
+                self.converged = match self.settings.stop_rule {
+                    StopRule::Objective(_) => rule_is_met && self.best.is_some(),
+                    _ => {
+                        (rule_is_met && gap <= self.settings.tolerance) || ((overdue || stalled) && gap <= ROUNDING_GAP)
+                    }
+                };
+                if gap.is_finite() && step > 0.0 {
+                    self.gap_per_step = (gap / step).clamp(1e-3, 1e4);
+                }
+                // A prediction that keeps failing must not cost a certificate every sweep.
+                next_certificate = self.sweeps + 1 + self.sweeps / 16;
+            }
+            if stalled {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the sweep to the history, if one is kept, and says whether the rule on it is met.
+    fn record(&mut self, solver: &dyn Solver, seconds: f64) -> Result<bool> {
+        let Some(before) = self.previous.take() else { return Ok(true) };
+        let after = solver.precision();
+        let mut value = f64::NAN;
+        if self.settings.record_objective || matches!(self.settings.stop_rule, StopRule::Objective(_)) {
+            value = objective(self.region, &after, self.settings.memory_limit, self.runtime)?
+                - log_det_shift(&self.component.scale);
+        }
+        let record = SweepRecord::between(&before, &after, &self.component.scale, value, seconds);
+        let last = self.history.last().map_or(f64::NAN, |last| last.objective);
+        self.history.push(record);
+        self.previous = Some(after);
+        Ok(match self.settings.stop_rule {
+            StopRule::Gap => true,
+            StopRule::GapAndChange(limit) => record.relative_change() < limit,
+            StopRule::Objective(limit) => last.is_finite() && (value - last).abs() <= limit * last.abs(),
+        })
+    }
+
+    /// The step falls geometrically, so its logarithm measures progress.
+    fn report_progress(&mut self, step: f64) {
+        let done = (step.ln() / self.settings.tolerance.clamp(ROUNDING_GAP, 0.5).ln()).clamp(self.reported, 0.9);
+        self.runtime.advance(self.share * (done - self.reported));
+        self.reported = done;
+    }
+
+    /// Certifies a precision matrix, keeps it if it is the best so far, and returns its gap. One that is not positive
+    /// definite is shrunk towards its diagonal until it is, but only if the sweeps have run out.
+    fn offer(&mut self, precision: SparseSymmetric) -> Result<f64> {
+        let shares: &[f64] = if self.is_over() { &[1.0, 0.999, 0.99, 0.9, 0.7, 0.4, 0.1] } else { &[1.0] };
+        for share in shares {
+            let shrunk = precision.map(|i, j, theta| if i == j { theta } else { share * theta });
+            crate::count(6, 1);
+            let Some(estimate) = certify(self.region, shrunk, self.settings.memory_limit, self.runtime)? else {
+                continue;
+            };
+            if estimate.objective + estimate.log_det <= 0.0 {
+                return Err(Error::Unbounded(Vec::new()));
+            }
+            let gap = estimate.gap;
+            let is_better = |best: &Estimate| {
+                gap <= self.settings.tolerance || (gap, estimate.objective) <= (best.gap, best.objective)
+            };
+            if self.best.as_ref().is_none_or(is_better) {
+                self.best = Some(estimate);
+            }
+            return Ok(gap);
+        }
+        Ok(f64::INFINITY)
+    }
+
+    /// Takes a closed form as the answer, if its certificate passes.
+    pub fn accept(&mut self, precision: SparseSymmetric) -> Result<()> {
+        self.converged = self.offer(precision)? <= self.settings.tolerance.max(ROUNDING_GAP);
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Outcome> {
+        if self.best.is_none() {
+            self.offer(SparseSymmetric::identity(self.component.size()))?;
+        }
+        self.runtime.advance(self.share * (1.0 - self.reported));
+        let Self { best, converged, sweeps, gap_per_step, history, .. } = self;
+        Ok(Outcome {
+            estimate: best.expect("the identity is positive definite"),
+            converged,
+            sweeps,
+            gap_per_step,
+            history,
+        })
+    }
+}

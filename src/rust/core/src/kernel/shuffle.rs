@@ -1,0 +1,17 @@
+//! A private, seeded order for coordinates, so that the same call gives the same bits.
+
+pub struct Shuffler(u64);
+
+impl Shuffler {
+    pub fn new(seed: u64) -> Self {
+        Self(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15))
+    }
+
+    /// Fisher and Yates' shuffle, on the high bits of Knuth's linear congruential generator.
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in 1..items.len() {
+            self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+            items.swap(last, (((self.0 >> 32) * (last as u64 + 1)) >> 32) as usize);
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Storage for the solvers' matrices.
+
+mod dense;
+mod sparse;
+
+pub use dense::{Aligned, Square, padded};
+pub use sparse::{Packed, SparseSymmetric};

@@ -1,0 +1,146 @@
+//! Sparse symmetric matrices: whole columns for computing, and one triangle for keeping.
+
+use super::Square;
+use crate::kernel::vector::select;
+
+/// Both triangles and the diagonal, by columns. The rows of a column are in no set order.
+#[derive(Clone)]
+pub struct SparseSymmetric {
+    starts: Vec<usize>,
+    rows: Vec<u32>,
+    values: Vec<f64>,
+}
+
+impl SparseSymmetric {
+    /// Builds column after column: `fill(j, push)` calls `push(row, value)`, which drops zeros.
+    pub fn from_columns(size: usize, mut fill: impl FnMut(usize, &mut dyn FnMut(usize, f64))) -> Self {
+        let mut matrix = Self { starts: Vec::with_capacity(size + 1), rows: Vec::new(), values: Vec::new() };
+        matrix.starts.push(0);
+        for j in 0..size {
+            fill(j, &mut |row, value| {
+                if value != 0.0 {
+                    matrix.rows.push(row as u32);
+                    matrix.values.push(value);
+                }
+            });
+            matrix.starts.push(matrix.rows.len());
+        }
+        matrix
+    }
+
+    /// Builds from `(row, column, value)` entries that give each pair once, in any order.
+    pub fn from_triangle<I: Iterator<Item = (usize, usize, f64)>>(size: usize, entries: impl Fn() -> I) -> Self {
+        let mut starts = vec![0; size + 1];
+        for (i, j, _) in entries() {
+            starts[j + 1] += 1;
+            starts[i + 1] += usize::from(i != j);
+        }
+        (0..size).for_each(|j| starts[j + 1] += starts[j]);
+        let (mut rows, mut values, mut next) = (vec![0; starts[size]], vec![0.0; starts[size]], starts.clone());
+        let mut place = |i: usize, j: usize, value: f64| {
+            (rows[next[j]], values[next[j]]) = (i as u32, value);
+            next[j] += 1;
+        };
+        for (i, j, value) in entries() {
+            place(i, j, value);
+            if i != j {
+                place(j, i, value);
+            }
+        }
+        Self { starts, rows, values }
+    }
+
+    pub fn identity(size: usize) -> Self {
+        Self::from_columns(size, |j, push| push(j, 1.0))
+    }
+
+    pub fn from_dense(dense: &Square<f64>) -> Self {
+        let mut matrix = Self { starts: vec![0], rows: Vec::new(), values: Vec::new() };
+        for j in 0..dense.size() {
+            let column = dense.column(j);
+            select([column], &mut matrix.rows, |[value]| value != 0.0);
+            matrix.values.extend(matrix.rows[matrix.starts[j]..].iter().map(|&i| column[i as usize]));
+            matrix.starts.push(matrix.rows.len());
+        }
+        matrix
+    }
+
+    pub fn to_dense(&self) -> Square<f64> {
+        let mut dense = Square::zeros(self.size());
+        for (j, column) in dense.columns_mut().enumerate() {
+            self.column(j).for_each(|(i, value)| column[i] = value);
+        }
+        dense
+    }
+
+    pub fn size(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn nonzeros(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn rows(&self, j: usize) -> &[u32] {
+        &self.rows[self.starts[j]..self.starts[j + 1]]
+    }
+
+    pub fn values(&self, j: usize) -> &[f64] {
+        &self.values[self.starts[j]..self.starts[j + 1]]
+    }
+
+    pub fn column(&self, j: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.rows(j).iter().zip(self.values(j)).map(|(&i, &value)| (i as usize, value))
+    }
+
+    /// Every `(row, column, value)`.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+        (0..self.size()).flat_map(|j| self.column(j).map(move |(i, value)| (i, j, value)))
+    }
+
+    /// Replaces each stored value by `change(row, column, value)`.
+    pub fn map(&self, change: impl Fn(usize, usize, f64) -> f64) -> Self {
+        Self::from_columns(self.size(), |j, push| self.column(j).for_each(|(i, value)| push(i, change(i, j, value))))
+    }
+}
+
+/// The upper triangle and the diagonal, in compressed columns with ascending rows.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Packed {
+    pub starts: Vec<usize>,
+    pub rows: Vec<usize>,
+    pub values: Vec<f64>,
+}
+
+impl Packed {
+    /// Packs the symmetric matrix whose column `j` is `column(j)`. Reading it by rows sorts it.
+    pub fn from_columns<I: Iterator<Item = (usize, f64)>>(size: usize, column: impl Fn(usize) -> I) -> Self {
+        let mut starts = vec![0; size + 1];
+        for j in 0..size {
+            column(j).filter(|&(i, _)| i >= j).for_each(|(i, _)| starts[i + 1] += 1);
+        }
+        (0..size).for_each(|j| starts[j + 1] += starts[j]);
+        let (mut rows, mut values, mut next) = (vec![0; starts[size]], vec![0.0; starts[size]], starts.clone());
+        for j in 0..size {
+            for (i, value) in column(j).filter(|&(i, _)| i >= j) {
+                (rows[next[i]], values[next[i]]) = (j, value);
+                next[i] += 1;
+            }
+        }
+        Self { starts, rows, values }
+    }
+
+    pub fn size(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// Every `(row, column, value)` of the triangle.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+        (0..self.size())
+            .flat_map(move |j| (self.starts[j]..self.starts[j + 1]).map(move |n| (self.rows[n], j, self.values[n])))
+    }
+
+    pub(crate) fn unpack(&self) -> SparseSymmetric {
+        SparseSymmetric::from_triangle(self.size(), || self.entries())
+    }
+}

@@ -1,0 +1,142 @@
+//! The one road through the library: screen, walk the path, solve each component, and assemble the fits.
+
+use std::sync::OnceLock;
+
+use crate::component::Component;
+use crate::error::{Error, Result};
+use crate::problem::{Grid, Problem, Settings};
+use crate::runtime::{Host, Runtime};
+use crate::screening::{Budget, Screen};
+use crate::solution::{Fit, Path};
+use crate::start::{Part, Point, Start};
+use crate::strategy::{Task, dense_bytes};
+
+/// Beyond this many variables, an automatic grid stops at [`PAIRS_PER_VARIABLE`] strong pairs for each.
+const LARGE: usize = 2000;
+const PAIRS_PER_VARIABLE: usize = 25;
+
+/// Solves the problem at each penalty of the grid. Only an interruption, or a failure to screen, is an error.
+pub fn solve_path(problem: &Problem, grid: Grid, settings: &Settings, host: Host) -> Result<Path> {
+    let size = problem.covariance.size();
+    let count = match grid {
+        Grid::Given(lambdas) => lambdas.len(),
+        Grid::Automatic { count, .. } => count,
+    };
+    host.run((size * size).saturating_mul(count), |runtime| {
+        let screening_share = if size > LARGE { 1.0 / (count + 1) as f64 } else { 0.0 };
+        let (screen, lambdas, shortened) = screen_for(problem, grid, settings, screening_share, runtime)?;
+        let share = (1.0 - screening_share) / lambdas.len() as f64;
+        let (fits, failure) = Walk { problem, screen: &screen, settings, share, runtime }.solve(&lambdas)?;
+        Ok(Path { fits, failure, shortened })
+    })
+}
+
+/// The screen, the penalties, and whether they stop short of the grid's end.
+fn screen_for(
+    problem: &Problem,
+    grid: Grid,
+    settings: &Settings,
+    share: f64,
+    runtime: &Runtime,
+) -> Result<(Screen, Vec<f64>, bool)> {
+    let size = problem.covariance.size();
+    let memory = Budget::Bytes(settings.memory_limit / 2.0);
+    match grid {
+        Grid::Given(lambdas) => {
+            let smallest = lambdas.last().copied().unwrap_or(f64::INFINITY);
+            Ok((Screen::new(problem, smallest, memory, share, runtime)?, lambdas.to_vec(), false))
+        }
+        Grid::Automatic { count, min_ratio } => {
+            let budget = if size > LARGE { Budget::Pairs(PAIRS_PER_VARIABLE * size) } else { memory };
+            let screen = Screen::new(problem, 0.0, budget, share, runtime)?;
+            let affordable = screen.smallest_lambda();
+            let largest = screen.largest_lambda().max(affordable);
+            let ratio = min_ratio.max(affordable / largest);
+            // With no pair to join, or no room to move, there is one penalty.
+            let count = if largest > 0.0 && ratio < 1.0 { count } else { 1 };
+            let lambda = |n: usize| (largest * ratio.powf(n as f64 / (count - 1).max(1) as f64)).max(affordable);
+            Ok((screen, (0..count).map(lambda).collect(), ratio > min_ratio))
+        }
+    }
+}
+
+type Failure = Option<(f64, Error)>;
+
+struct Walk<'a> {
+    problem: &'a Problem<'a>,
+    screen: &'a Screen,
+    settings: &'a Settings<'a>,
+    /// Each penalty's share of the progress.
+    share: f64,
+    runtime: &'a Runtime<'a>,
+}
+
+impl Walk<'_> {
+    /// Deals the penalties out to lanes, which run side by side. Their number depends on the problem and not on the
+    /// threads, so neither does the answer. Further threads help inside a penalty.
+    fn solve(&self, lambdas: &[f64]) -> Result<(Vec<Fit>, Failure)> {
+        let size = self.problem.covariance.size();
+        let has_room = size <= LARGE && 4.0 * dense_bytes(size) <= self.settings.memory_limit;
+        let lanes = if lambdas.len() >= 6 && has_room { crate::tune!("LANES", 2.0) as usize } else { 1 };
+        let results = self
+            .runtime
+            .map(0..lanes, |lane| Ok(self.solve_lane(lambdas.iter().copied().skip(lane).step_by(lanes))))?;
+        self.runtime.check()?;
+
+        let mut lanes: Vec<_> = results.into_iter().map(Vec::into_iter).collect();
+        let mut fits = Vec::with_capacity(lambdas.len());
+        for (&lambda, lane) in lambdas.iter().zip((0..lanes.len()).cycle()) {
+            match lanes[lane].next().expect("a lane ends only after an error") {
+                Ok(fit) => fits.push(fit),
+                Err(error) => return Ok((fits, Some((lambda, error)))),
+            }
+        }
+        Ok((fits, None))
+    }
+
+    /// Solves each penalty from the two before it, up to the first error.
+    fn solve_lane(&self, lambdas: impl Iterator<Item = f64>) -> Vec<Result<Fit>> {
+        let (mut last, mut earlier) = (self.settings.start.map(Point::from_precision), None);
+        let mut fits = Vec::new();
+        for lambda in lambdas {
+            match self.solve_point(lambda, Start { last: last.as_ref(), earlier: earlier.as_ref() }) {
+                Ok(point) => {
+                    fits.push(Ok(Fit::assemble(self.problem, lambda, &point, self.settings.stop_rule)));
+                    earlier = last.replace(point);
+                }
+                Err(error) => {
+                    fits.push(Err(error));
+                    break;
+                }
+            }
+        }
+        fits
+    }
+
+    fn solve_point(&self, lambda: f64, start: Start) -> Result<Point> {
+        let Self { problem, screen, settings, runtime, .. } = *self;
+        let has_variance = |j: usize| (f64::MIN_POSITIVE..f64::INFINITY).contains(&problem.variance(lambda, j));
+        let faulty: Vec<usize> = (0..problem.covariance.size()).filter(|&j| !has_variance(j)).collect();
+        if !faulty.is_empty() {
+            return Err(Error::NoVariance(faulty));
+        }
+
+        let partition = screen.partition(lambda, settings.screen);
+        let work = |group: usize| (partition.groups[group].members.len() as f64).powi(2);
+        let total_work: f64 = (0..partition.groups.len()).map(work).sum();
+        let partners = OnceLock::new();
+        let parts = runtime.map(0..partition.groups.len(), |group| {
+            let component = Component::new(problem, lambda, &partition, group);
+            let task =
+                Task { component: &component, start, settings, share: self.share * work(group) / total_work, runtime };
+            match task.solve(|| partners.get_or_init(|| screen.partners(lambda))) {
+                Ok(outcome) => Ok(Part { scale: component.scale, outcome }),
+                Err(Error::Unbounded(positions)) => {
+                    Err(Error::Unbounded(positions.iter().map(|&i| component.members[i]).collect()))
+                }
+                Err(error) => Err(error),
+            }
+        })?;
+        Ok(Point { lambda: Some(lambda), partition, parts })
+    }
+}

@@ -1,0 +1,183 @@
+//! Exact screening: the solution is block diagonal over the connected components of `|S| > L`.
+
+use faer::{Mat, MatRef};
+
+use crate::error::{Error, Result};
+use crate::penalty::Penalty;
+use crate::problem::Problem;
+use crate::runtime::Runtime;
+
+/// Pairs are kept down to this share of the penalty. The entries of `S` that were not kept are then known to be
+/// well inside it, which spares the sparse route from computing nearly all of them again.
+pub const KEPT_SHARE: f64 = 0.85;
+
+const TILE: usize = 512;
+
+#[derive(Clone, Copy)]
+struct Pair {
+    i: u32,
+    j: u32,
+    /// The `lambda` below which `|S[i, j]|` exceeds its penalty.
+    strength: f64,
+}
+
+/// The strong pairs of variables, found in one pass over `S` for a whole path.
+pub struct Screen {
+    size: usize,
+    pairs: Vec<Pair>,
+    /// Every pair that is stronger than this is kept.
+    floor: f64,
+}
+
+/// What to do when there are too many pairs.
+#[derive(Clone, Copy)]
+pub enum Budget {
+    /// Fail beyond this many bytes.
+    Bytes(f64),
+    /// Raise the floor until no more than this many are left.
+    Pairs(usize),
+}
+
+impl Screen {
+    /// Finds the pairs that matter at `lambda` and above. Advances the progress by `share`.
+    pub fn new(problem: &Problem, lambda: f64, budget: Budget, share: f64, runtime: &Runtime) -> Result<Self> {
+        let size = problem.covariance.size();
+        let mut screen = Self { size, pairs: Vec::new(), floor: KEPT_SHARE * lambda };
+        let tiles: Vec<(usize, usize)> =
+            (0..size).step_by(TILE).flat_map(|left| (0..=left).step_by(TILE).map(move |top| (top, left))).collect();
+        let mut scratch = runtime.scratch(Mat::new);
+        for (round, wave) in tiles.chunks(32).enumerate() {
+            let mut found = vec![Vec::new(); wave.len()];
+            let workers = scratch.len().min(wave.len());
+            runtime.share(&mut scratch[..workers], wave.iter().zip(&mut found), |scratch, (&corner, found)| {
+                let shape = (TILE.min(size - corner.0), TILE.min(size - corner.1));
+                let scan = |block: MatRef<f64>| strong_pairs(block, corner, &problem.penalty, screen.floor);
+                *found = problem.covariance.with_block(corner, shape, scratch, scan);
+                runtime.advance(share / tiles.len() as f64);
+                Ok(())
+            })?;
+            screen.pairs.extend(found.into_iter().flatten());
+            let bytes = (screen.pairs.len() * size_of::<Pair>()) as f64;
+            match budget {
+                Budget::Bytes(limit) if bytes > limit => {
+                    return Err(Error::TooLarge(bytes * (tiles.len() as f64 / (32 * (round + 1)) as f64).max(1.0)));
+                }
+                Budget::Pairs(count) if screen.pairs.len() > count => screen.keep_strongest(count),
+                _ => {}
+            }
+        }
+        Ok(screen)
+    }
+
+    fn keep_strongest(&mut self, count: usize) {
+        self.floor = self.pairs.select_nth_unstable_by(count, |a, b| b.strength.total_cmp(&a.strength)).1.strength;
+        self.pairs.retain(|pair| pair.strength > self.floor);
+    }
+
+    /// The smallest `lambda` that the kept pairs can serve.
+    pub fn smallest_lambda(&self) -> f64 {
+        self.floor / KEPT_SHARE
+    }
+
+    /// The smallest `lambda` at which no penalised pair is joined.
+    pub fn largest_lambda(&self) -> f64 {
+        let finite = self.pairs.iter().map(|pair| pair.strength).filter(|strength| strength.is_finite());
+        finite.fold(self.floor, f64::max)
+    }
+
+    pub fn partition(&self, lambda: f64, split: bool) -> Partition {
+        let mut parent: Vec<usize> = (0..self.size).map(|i| if split { i } else { 0 }).collect();
+        let mut degree = vec![0; self.size];
+        for pair in self.pairs.iter().filter(|pair| pair.strength > lambda) {
+            degree[pair.j as usize] += 2;
+            let (a, b) = (find_root(&mut parent, pair.i as usize), find_root(&mut parent, pair.j as usize));
+            parent[a.max(b)] = a.min(b);
+        }
+        let mut groups = vec![Group::default(); self.size];
+        for (variable, degree) in degree.into_iter().enumerate() {
+            let group = &mut groups[find_root(&mut parent, variable)];
+            group.members.push(variable);
+            group.candidates += degree;
+        }
+        groups.retain(|group| !group.members.is_empty());
+        groups.sort_by_key(|group| std::cmp::Reverse(group.members.len()));
+        Partition::new(self.size, groups)
+    }
+
+    /// For each variable, the others whose entry of `S` is over [`KEPT_SHARE`] of its penalty.
+    pub fn partners(&self, lambda: f64) -> Vec<Vec<u32>> {
+        let mut partners = vec![Vec::new(); self.size];
+        for pair in self.pairs.iter().filter(|pair| pair.strength > KEPT_SHARE * lambda) {
+            partners[pair.i as usize].push(pair.j);
+            partners[pair.j as usize].push(pair.i);
+        }
+        partners
+    }
+}
+
+/// The pairs above the diagonal, in the block of `S` at `(top, left)`, that are stronger than `floor`.
+fn strong_pairs(block: MatRef<f64>, (top, left): (usize, usize), penalty: &Penalty, floor: f64) -> Vec<Pair> {
+    let mut found = Vec::new();
+    let uniform = penalty.is_uniform();
+    for (j, column) in (left..).zip(block.col_iter()) {
+        let column = column.subrows(0, block.nrows().min(j - top));
+        let values = column.try_as_col_major().expect("S is stored by columns").as_slice();
+        for (first, chunk) in (top..).step_by(16).zip(values.chunks(16)) {
+            if uniform && !chunk.iter().fold(false, |any, value| any | (value.abs() > floor)) {
+                continue;
+            }
+            for (i, value) in (first..).zip(chunk) {
+                // 0 / 0 is not a number, and so not strong.
+                let strength = if uniform { value.abs() } else { value.abs() / penalty.weight(i, j).abs() };
+                if strength > floor {
+                    found.push(Pair { i: i as u32, j: j as u32, strength });
+                }
+            }
+        }
+    }
+    found
+}
+
+fn find_root(parent: &mut [usize], mut node: usize) -> usize {
+    while parent[node] != node {
+        parent[node] = parent[parent[node]];
+        node = parent[node];
+    }
+    node
+}
+
+#[derive(Clone, Default)]
+pub struct Group {
+    pub members: Vec<usize>,
+    /// The number of entries with `|S| > L`, in both triangles.
+    pub candidates: usize,
+}
+
+/// The connected components, largest first.
+pub struct Partition {
+    pub groups: Vec<Group>,
+    /// For each variable, its group and its position in it.
+    pub home: Vec<(usize, usize)>,
+}
+
+impl Partition {
+    pub fn new(size: usize, mut groups: Vec<Group>) -> Self {
+        let mut home = vec![(0, 0); size];
+        for (index, group) in groups.iter_mut().enumerate() {
+            if crate::tune!("PERMUTE", 1.0) > 0.0 && groups_permute(group) {
+                crate::kernel::shuffle::Shuffler::new(1).shuffle(&mut group.members);
+            }
+            group.members.iter().enumerate().for_each(|(position, &variable)| home[variable] = (index, position));
+        }
+        Self { groups, home }
+    }
+
+    pub fn whole(size: usize) -> Self {
+        let group = Group { members: (0..size).collect(), candidates: size * size };
+        Self { groups: vec![group], home: (0..size).map(|variable| (0, variable)).collect() }
+    }
+}
+
+fn groups_permute(group: &Group) -> bool {
+    group.members.len() > 64
+}

@@ -1,0 +1,20 @@
+//! The paper's three algorithms. Each updates one column at a time, in the units of a
+//! [`Component`](crate::component::Component), where `w_22 = 1`.
+
+pub mod dpglasso;
+pub mod glasso;
+pub mod pglasso;
+pub mod sparse_dpglasso;
+
+use crate::error::Result;
+use crate::matrix::SparseSymmetric;
+use crate::runtime::Runtime;
+
+pub trait Solver {
+    /// Updates every column once. Returns the mean squared step of a column, which falls in proportion to the gap
+    /// near the solution, or NaN if the method has broken down.
+    fn sweep(&mut self, runtime: &Runtime) -> Result<f64>;
+
+    /// The current precision matrix: sparse and exactly symmetric.
+    fn precision(&self) -> SparseSymmetric;
+}

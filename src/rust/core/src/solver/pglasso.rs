@@ -1,0 +1,115 @@
+//! P-GLASSO, Algorithm 2: block coordinate descent on the primal. Each column is a lasso on the inverse of
+//! `Theta_11`, which two rank-one updates take from `W` and put back, so that `W` stays the inverse of `Theta`.
+
+use super::Solver;
+use crate::component::DenseBox;
+use crate::error::Result;
+use crate::factor::DenseFactor;
+use crate::kernel::BoundsBuffer;
+use crate::kernel::active_set::ActiveSet;
+use crate::kernel::lasso::{Effort, Lasso};
+use crate::kernel::vector::{dot, squared_distance, vectorised};
+use crate::matrix::{Aligned, SparseSymmetric, Square};
+use crate::runtime::Runtime;
+
+pub struct PGlasso<'a> {
+    region: &'a DenseBox,
+    pub precision: Square<f64>,
+    pub covariance: Square<f64>,
+    effort: Effort,
+    bounds: BoundsBuffer<f64>,
+    lasso: Lasso<f64>,
+    active_set: ActiveSet,
+    beta: Aligned<f64>,
+    fitted: Aligned<f64>,
+    old: Aligned<f64>,
+    updates: u64,
+}
+
+impl<'a> PGlasso<'a> {
+    /// `accuracy` is the length of the last pass of each lasso, relative to its first.
+    pub fn new(region: &'a DenseBox, precision: Square<f64>, accuracy: f64) -> Self {
+        let size = region.size();
+        Self {
+            region,
+            precision,
+            covariance: Square::zeros(size),
+            effort: Effort { relative: accuracy * accuracy, absolute: f64::EPSILON.powi(2), max_passes: 60 },
+            bounds: BoundsBuffer::new(size),
+            lasso: Lasso::new(size),
+            active_set: ActiveSet::default(),
+            beta: Aligned::zeros(size),
+            fitted: Aligned::zeros(size),
+            old: Aligned::zeros(size),
+            updates: 0,
+        }
+    }
+
+    /// Sets `W` to the inverse of `Theta` afresh, so that rounding errors do not build up. False if there is none.
+    pub fn refresh_covariance(&mut self, runtime: &Runtime) -> Result<bool> {
+        let Some(factor) = DenseFactor::new(self.precision.clone(), runtime)? else { return Ok(false) };
+        factor.invert_into(self.covariance.view_mut(), runtime)?;
+        Ok(true)
+    }
+
+    /// Returns the squared step.
+    pub fn update_column(&mut self, j: usize, runtime: &Runtime) -> Result<f64> {
+        // Theta_11^-1 = W_11 - w_12 w_21 / w_22.
+        self.old.copy_from_slice(self.covariance.column(j));
+        add_outer_product(&mut self.covariance, -self.old[j].recip(), &self.old);
+
+        // The lasso is in beta = -alpha = -theta_12.
+        self.region.write_column(j, &mut self.bounds);
+        self.beta.iter_mut().zip(self.precision.column(j)).for_each(|(beta, theta)| *beta = -theta);
+        self.beta[j] = 0.0;
+        self.fitted.copy_from_slice(&self.old);
+        self.updates += 1;
+        let (inverse, bounds) = (&self.covariance, self.bounds.view());
+        if !self.lasso.solve(inverse, bounds, &mut self.beta, &mut self.fitted, self.effort, self.updates).settled {
+            self.active_set.solve(inverse, bounds, &mut self.beta, &mut self.fitted, runtime)?;
+        }
+
+        // theta_22 = 1 / w_22 + theta_21 Theta_11^-1 theta_12.
+        let column = self.precision.column_mut(j);
+        column.iter_mut().zip(self.beta.iter()).for_each(|(theta, beta)| *theta = -beta);
+        column[j] = 1.0 + dot(&self.beta, &self.fitted);
+        self.precision.mirror_columns(j, 1);
+
+        // W_11 = Theta_11^-1 + w_12 w_21, and w_12 is the fitted values.
+        self.fitted[j] = 1.0;
+        add_outer_product(&mut self.covariance, 1.0, &self.fitted);
+        Ok(squared_distance(&self.old, &self.fitted) * self.precision[(j, j)].powi(2))
+    }
+}
+
+fn add_outer_product(matrix: &mut Square<f64>, weight: f64, vector: &[f64]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (column, &across) in matrix.columns_mut().zip(vector) {
+                // Products of entries this small would be subnormal, and slow.
+                if across.abs() > 1e-100 {
+                    column.iter_mut().zip(vector).for_each(|(value, down)| *value += weight * across * down);
+                }
+            }
+        },
+    );
+}
+
+impl Solver for PGlasso<'_> {
+    fn sweep(&mut self, runtime: &Runtime) -> Result<f64> {
+        if !self.refresh_covariance(runtime)? {
+            return Ok(f64::NAN);
+        }
+        let mut moved = 0.0;
+        for j in 0..self.region.size() {
+            runtime.check()?;
+            moved += self.update_column(j, runtime)?;
+        }
+        Ok(moved / self.region.size() as f64)
+    }
+
+    fn precision(&self) -> SparseSymmetric {
+        SparseSymmetric::from_dense(&self.precision)
+    }
+}

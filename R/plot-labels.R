@@ -1,38 +1,53 @@
-# Labels beside the nodes of a network. Sizes and positions are complex numbers, in inches.
+# Labels beside the nodes of a network. Positions and half sizes of boxes are complex numbers, in inches.
 
-# The most connected nodes choose first, and each takes the side where its label covers least. Unless `all` must be
-# named, a node whose label would crowd another goes without.
-draw_outer_labels <- function(points, labels, degree, radius, room, all) {
-  cex <- if (all) min(max(0.9 * sqrt(prod(room) / length(points)), 0.6), 0.9) else 0.65
-  height <- 1.5 * graphics::strheight("M", "inches", cex = cex)
+# The most connected nodes choose first, and each takes the side where its label covers the least of nodes and labels.
+label_all_nodes <- function(points, labels, degree, radius, room) {
+  cex <- min(max(0.9 * sqrt(prod(room) / length(points)), 0.6), 0.9)
+  sizes <- label_half_sizes(labels, cex)
   sides <- c(1i, -1i, 1, -1, 0.8 * c(1 + 1i, -1 + 1i, 1 - 1i, -1 - 1i))
-  # The boxes to keep clear of, by their centres and half sizes. Among many nodes, a label has to cover some.
-  centres <- if (all) points
-  halves <- if (all) rep(radius * (1 + 1i), length(points))
+  nodes <- rep(radius * (1 + 1i), length(points))
   placed <- rep(NA_complex_, length(points))
-  for (v in utils::head(order(-degree), 1000L)) {
-    half <- complex(real = graphics::strwidth(labels[v], "inches", cex = cex) + height / 3, imaginary = height) / 2
-    x <- Re(points[v]) + Re(sides) * (Re(half) + radius)
-    y <- Im(points[v]) + Im(sides) * (Im(half) + radius)
-    limit <- room / 2 - c(Re(half), Im(half))
-    choices <- complex(real = pmax(pmin(x, limit[1L]), -limit[1L]), imaginary = pmax(pmin(y, limit[2L]), -limit[2L]))
-    claimed <- if (all) half else half + height * (1 + 1i)
-    covered <- vapply(choices, overlap_area, 0, claimed, centres, halves)
-    if (!all && covered[1L] > 0) next
+  for (v in order(-degree)) {
+    choices <- beside(points[v], sides, sizes[v], radius, room)
+    covered <- vapply(choices, overlap_area, 0, sizes[v], c(points, placed), c(nodes, sizes))
     placed[v] <- choices[which.min(round(covered, 6L))]
-    centres <- c(centres, placed[v])
-    halves <- c(halves, claimed)
-    if (!all && length(centres) == 40L) break
   }
-  named <- !is.na(placed)
-  if (!all) graphics::points(points[named], pch = 21, cex = 0.7, bg = "white")
-  halo_text(placed[named], labels[named], cex)
+  halo_text(placed, labels, cex)
+}
+
+# Names the most connected nodes whose labels keep a line apart, and marks them.
+label_hubs <- function(points, labels, degree, radius, room) {
+  cex <- 0.65
+  candidates <- utils::head(order(-degree), 1000L)
+  sizes <- label_half_sizes(labels[candidates], cex)
+  places <- beside(points[candidates], 1i, sizes, radius, room)
+  claims <- sizes + Im(sizes) * (2 + 2i)
+  named <- integer()
+  for (k in seq_along(candidates)) {
+    if (overlap_area(places[k], claims[k], places[named], claims[named]) == 0) named <- c(named, k)
+  }
+  named <- utils::head(named, 40L)
+  graphics::points(points[candidates[named]], pch = 21, cex = 0.7, bg = "white")
+  halo_text(places[named], labels[candidates[named]], cex)
+}
+
+label_half_sizes <- function(labels, cex) {
+  height <- 1.5 * graphics::strheight("M", "inches", cex = cex)
+  complex(real = graphics::strwidth(labels, "inches", cex = cex) + height / 3, imaginary = height) / 2
+}
+
+# The centre of a label on a `side` of its node, kept within the room.
+beside <- function(point, side, half, radius, room) {
+  along <- function(part, length) {
+    limit <- length / 2 - part(half)
+    pmax(pmin(part(point) + part(side) * (part(half) + radius), limit), -limit)
+  }
+  complex(real = along(Re, room[1L]), imaginary = along(Im, room[2L]))
 }
 
 overlap_area <- function(centre, half, centres, halves) {
-  if (length(centres) == 0L) return(0)
   overlap <- function(part) pmax(part(half + halves) - abs(part(centre - centres)), 0)
-  sum(overlap(Re) * overlap(Im))
+  sum(overlap(Re) * overlap(Im), na.rm = TRUE)
 }
 
 # A white outline keeps text readable over lines.

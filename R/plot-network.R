@@ -49,7 +49,8 @@ draw_network <- function(points, edges, labels, degree, room, may_move) {
     bg = if (is.null(inner)) "grey25" else "grey97", fg = if (is.null(inner)) NA else "grey35"
   )
   if (!is.null(inner)) graphics::text(Re(points), Im(points), labels, cex = inner$cex, xpd = NA)
-  if (has_outer_labels) draw_outer_labels(points, labels, degree, radius, room, all = is_small)
+  label_nodes <- if (is_small) label_all_nodes else label_hubs
+  if (has_outer_labels) label_nodes(points, labels, degree, radius, room)
   points
 }
 

@@ -6,13 +6,7 @@ plot_pattern <- function(fit, panel, labels, reorder) {
   shown <- if (reorder) linked_order(edges, fit$p) else seq_len(fit$p)
   count <- length(shown)
   labels <- if (count <= fully_labelled && !is.null(labels)) shorten(labels[shown])
-
-  cex <- min(0.85, 0.75 * min(panel_size(panel)) / count / line_height())
-  ticks <- if (is.null(labels)) format_count(count) else labels
-  label_lines <- max(graphics::strwidth(ticks, "inches", cex = if (is.null(labels)) 0.85 else cex)) / line_height()
-  top <- if (is.null(labels)) 1.8 else label_lines + 1
-  open_panel(panel, c(if (is.null(labels) || reorder) 3.6 else 2.7, label_lines + 1, top, 1), square = TRUE)
-  graphics::plot.window(c(0.5, count + 0.5), c(count + 0.5, 0.5), xaxs = "i", yaxs = "i")
+  pattern_frame(panel, count, labels, bottom = if (is.null(labels) || reorder) 3.6 else 2.7)
 
   # A cell of under a pixel could vanish from the screen, so then pairs share cells of about two.
   inches <- max(graphics::par("pin")[1L], 1)
@@ -20,14 +14,6 @@ plot_pattern <- function(fit, panel, labels, reorder) {
   cells <- ceiling(count / pooled)
   draw_cells(edges_among(edges, shown), count, cells)
   graphics::box(col = "grey45")
-  for (side in 2:3) {
-    if (is.null(labels)) {
-      at <- unique(pmax(round(pretty(c(1, count))), 1))
-      small_axis(side, at, format_count(at))
-    } else {
-      graphics::mtext(labels, side, 0.3, at = seq_len(count), las = 2, cex = cex * graphics::par("cex"))
-    }
-  }
   sign_legend(panel, 0)
   margin_text(describe_graph(fit), panel, 1L, 1.3)
   notes <- c(
@@ -35,6 +21,24 @@ plot_pattern <- function(fit, panel, labels, reorder) {
     if (pooled > 1) paste("a cell spans", pooled, "variables")
   )
   if (!is.null(notes)) margin_text(paste(notes, collapse = "; "), panel, 1L, 2.2)
+}
+
+# An empty square for `count` variables, whose axes give their names or, without `labels`, their positions.
+pattern_frame <- function(panel, count, labels, bottom) {
+  is_named <- !is.null(labels)
+  at <- if (is_named) seq_len(count) else unique(pmax(round(pretty(c(1, count))), 1))
+  if (!is_named) labels <- format_count(at)
+  cex <- min(0.85, 0.75 * min(panel_size(panel)) / length(at) / line_height())
+  lines <- max(graphics::strwidth(labels, "inches", cex = cex)) / line_height() + 1
+  open_panel(panel, c(bottom, lines, if (is_named) lines else 1.8, 1.5), square = TRUE)
+  graphics::plot.window(c(0.5, count + 0.5), c(count + 0.5, 0.5), xaxs = "i", yaxs = "i")
+  for (side in 2:3) {
+    if (is_named) {
+      graphics::mtext(labels, side, 0.3, at = at, las = 2, cex = cex * graphics::par("cex"))
+    } else {
+      small_axis(side, at, labels)
+    }
+  }
 }
 
 # The variables that have edges, by component from the largest. Within one they are clustered or, if they are too

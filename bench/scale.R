@@ -32,7 +32,7 @@ fit_wide_task <- function() {
 
 record_wide <- function(settings, name, solver, task, x, lambda, p = ncol(x)) {
   record(settings, "scale", list(workload = name, p = p, solver = solver), {
-    result <- measure(task, list(x = x, lambda = lambda))
+    result <- measure(task, list(x = x, lambda = lambda), cap = 2 * settings$cap)
     answer <- if (is.null(result$kept)) data.frame(edges = NA, component = NA, gap = NA) else result$kept
     data.frame(n = nrow(x), lambda = lambda, timing(result), answer)
   })

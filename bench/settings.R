@@ -7,7 +7,7 @@ usage <- "make bench ARGS='...' and make paper ARGS='...' take these words, wher
               scale: ALL,chain,tree,grid,random                  synthetic: type1,type2
   solvers=    speed: names in bench/solvers.R, or the groups ours and peers
   p=, n=      sizes for stars, scale, synthetic and noisy; p=all runs all the paper's
-  cap=        seconds that another package may take on a workload (default 120)
+  cap=        seconds that another package may take on a workload (default 120); scale allows any run twice that
   quick       speed: only glassox's default, beside the recorded times of the others; records nothing
   resume      skip what is already recorded
   out=        the folder of the CSV files (default vignettes/results)

@@ -41,7 +41,8 @@ headline_table <- function(rows) {
   labelled(
     Workload = ours$workload, p = ours$p, Penalties = ours$penalties,
     `glassox (s)` = figure(ours$seconds), Gap = gap_figure(ours$gap), `Peak MB` = figure(ours$peak_mb),
-    Baseline = ours$baseline$solver, `Baseline (s)` = figure(ours$baseline$seconds, 3, ours$baseline$capped),
+    Baseline = ifelse(is.na(ours$baseline$solver), "", ours$baseline$solver),
+    `Baseline (s)` = figure(ours$baseline$seconds, 3, ours$baseline$capped),
     `Its gap` = gap_figure(ours$baseline$gap), Ratio = figure(ours$ratio, 3, ours$baseline$capped)
   )
 }
@@ -82,7 +83,7 @@ scale_table <- function(rows) {
     Data = ifelse(rows$solver == "cor", paste0(rows$workload, ", cor(x) alone"), rows$workload),
     n = rows$n, p = rows$p, lambda = figure(ifelse(rows$solver == "cor", NA, rows$lambda)),
     Edges = figure(rows$edges, 9), `Largest component` = figure(rows$component, 9),
-    Seconds = figure(rows$seconds), `Peak MB` = figure(rows$peak_mb), Gap = gap_figure(rows$gap)
+    Seconds = figure(rows$seconds, 3, rows$capped), `Peak MB` = figure(rows$peak_mb), Gap = gap_figure(rows$gap)
   )
 }
 

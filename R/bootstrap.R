@@ -31,7 +31,7 @@ bootstrap_edges <- function(x, ..., resamples = 1000, level = 0.95) {
   resamples <- check_resample_count(resamples, "resamples")
   level <- check_number(level, "level", 0, 1, open = TRUE)
   job <- resampling_job(x, ...)
-  fit <- fit_all_rows(job, match.call(), ...)
+  fit <- glassox(job$x, ...)
   if (length(fit$lambda) > 1L) {
     fit <- select_ebic(fit)
     glassox_message("glassox_penalty_chosen", "Bootstrapping at lambda = ", format(fit$lambda), ", chosen by EBIC.")

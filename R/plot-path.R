@@ -40,7 +40,7 @@ plot_curve <- function(x, panel, ...) {
   if (length(low) > 0L) graphics::segments(scores$lambda, low, scores$lambda, high, col = "grey70")
   graphics::abline(v = x$lambda, h = criterion$threshold, lty = 2, col = "grey45")
   graphics::lines(scores$lambda, scores$score, type = "o", pch = 16, cex = 0.6, col = "grey20")
-  graphics::points(x$lambda, scores$score[chosen_index(x)], pch = 21, cex = 1.6, bg = "#F0E442")
+  graphics::points(x$lambda, scores$score[chosen_index(x)], pch = 21, cex = 1.6, bg = "#F0E442", xpd = NA)
 }
 
 # Empty axes that hold the penalties of `path` and the `values`. The user's arguments of plot() win over these.

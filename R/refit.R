@@ -44,7 +44,8 @@ refit <- function(fit, lambda = NULL, threads = getOption("glassox.threads", 2),
   if (!joined$converged) {
     glassox_warning(
       "glassox_not_converged", "The refit stopped at a gap per variable of ", describe_number(joined$gap),
-      ", above `tol` = ", fit$settings$tol, ". Give glassox() a larger `max_sweeps`, or refit a sparser graph."
+      ", above `tol` = ", fit$settings$tol, ". The graph may be too dense for the data to determine. ", refit_remedy,
+      " Or give glassox() a larger `max_sweeps`."
     )
   }
   fit$refit_of <- c(fit$refit_of, fit$lambda)[1L]

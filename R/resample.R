@@ -22,8 +22,10 @@ resampling_job <- function(x, ..., missing = "fail", threads = default_threads()
   )
 }
 
-fit_all_rows <- function(job, .call, ...) {
-  fit <- glassox(job$x, ...)
+# The dots in the names keep the user's arguments from matching them.
+fit_all_rows <- function(.job, .caller, .call, ...) {
+  fit <- glassox(.job$x, ...)
+  .call[[1L]] <- as.name(.caller)
   fit$call <- call_without_data(.call)
   fit
 }

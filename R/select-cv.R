@@ -58,7 +58,7 @@ select_cv <- function(x, ..., folds = 5, foldid = NULL) {
   if (is.null(foldid)) folds <- check_number(folds, "folds", 2, n, whole = TRUE)
   foldid <- if (is.null(foldid)) sample(rep_len(seq_len(folds), n)) else check_foldid(foldid, job$kept)
   held_out <- unname(split(seq_len(n), foldid, drop = TRUE))
-  path <- fit_all_rows(job, match.call(), ...)
+  path <- fit_all_rows(job, "select_cv", match.call(), ...)
   check_fold_sizes(lengths(held_out), path$settings$correlation)
 
   # Negative rows name the training set by what it leaves out.

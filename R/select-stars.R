@@ -19,7 +19,9 @@
 #' @family ways to choose the penalty
 #' @examples
 #' set.seed(1)
-#' net <- select_stars(swiss, nlambda = 15, lambda_min_ratio = 0.3, threshold = 0.2)
+#' # Each of 20 variables depends on the one before it.
+#' x <- matrix(rnorm(200 * 20), 200) %*% chol(0.5^abs(outer(1:20, 1:20, "-")))
+#' net <- select_stars(x, nlambda = 15, lambda_min_ratio = 0.1)
 #' net$scores
 #' plot(net)
 #' @export
@@ -31,7 +33,7 @@ select_stars <- function(x, ..., threshold = 0.1, subsamples = 20, subsample_siz
   if (n < 3L) input_error("`x` has too few rows to subsample: ", n, ". Give it at least 3.")
   if (is.null(subsample_size)) subsample_size <- floor(if (n > 144) 10 * sqrt(n) else 0.8 * n)
   subsample_size <- check_number(subsample_size, "subsample_size", 2, n - 1, whole = TRUE)
-  path <- fit_all_rows(job, match.call(), ...)
+  path <- fit_all_rows(job, "select_stars", match.call(), ...)
   check_resample_memory(subsamples, 4 * subsample_size + 8 * sum(path$edges + path$p), "subsamples")
 
   rows <- lapply(seq_len(subsamples), function(k) sample.int(n, subsample_size))

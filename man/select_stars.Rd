@@ -48,7 +48,9 @@ given once for the whole run.
 
 \examples{
 set.seed(1)
-net <- select_stars(swiss, nlambda = 15, lambda_min_ratio = 0.3, threshold = 0.2)
+# Each of 20 variables depends on the one before it.
+x <- matrix(rnorm(200 * 20), 200) \%*\% chol(0.5^abs(outer(1:20, 1:20, "-")))
+net <- select_stars(x, nlambda = 15, lambda_min_ratio = 0.1)
 net$scores
 plot(net)
 }

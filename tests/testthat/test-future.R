@@ -1,0 +1,60 @@
+skip_if_not_installed("future.apply")
+
+local_plan <- function(..., envir = parent.frame()) {
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep), .local_envir = envir)
+  old <- future::plan(...)
+  withr::defer(future::plan(old), envir)
+}
+
+# The results of one seeded script, with its warnings and the state in which it leaves the random stream.
+seeded_script <- function(x, ...) {
+  withr::local_seed(1)
+  warnings <- testthat::capture_warnings(results <- list(
+    select_cv(x, nlambda = 6, folds = 3, ...), select_stars(x, nlambda = 6, subsamples = 4, ...),
+    bootstrap_edges(x, 0.2, resamples = 8, ...)
+  ))
+  list(results, warnings, stats::runif(1))
+}
+
+describe_worker <- function(item, threads) c(Sys.getpid(), threads, getOption("glassox.threads", 2))
+environment(describe_worker) <- baseenv()
+
+test_that("without a plan the tasks run here, on the threads asked for", {
+  found <- map_tasks(1:2, describe_worker, threads = 2, bar = list())
+  expect_equal(found[[2]][1:2], c(Sys.getpid(), 2))
+})
+
+test_that("multisession workers use one thread each, report progress, and give the same results", {
+  skip_unless_installed()
+  x <- with_rare_column(named_chain())
+  x[cbind(11:18, 1:8)] <- NA
+  expected <- seeded_script(x, missing = "pairwise")
+  expect_match(expected[[2]], "constant column", all = FALSE)
+
+  local_plan(future::multisession, workers = 2)
+  expect_identical(seeded_script(x, missing = "pairwise"), expected)
+  fractions <- NULL
+  bar <- list(update = function(fraction) fractions <<- c(fractions, fraction))
+  workers <- do.call(rbind, map_tasks(1:4, describe_worker, threads = 2, bar = bar))
+  expect_length(setdiff(workers[, 1], Sys.getpid()), 2)
+  expect_true(all(workers[, 2:3] == 1))
+  expect_identical(fractions, 1:4 / 4)
+})
+
+test_that("forked workers give the same results", {
+  skip_if_not(future::supportsMulticore())
+  expected <- seeded_script(named_chain())
+  local_plan(future::multicore, workers = 2)
+  expect_identical(seeded_script(named_chain()), expected)
+})
+
+test_that("batchtools jobs give the same results", {
+  skip_on_cran()
+  skip_unless_installed()
+  skip_if_not_installed("future.batchtools")
+  withr::local_dir(withr::local_tempdir())
+  expected <- seeded_script(named_chain(), correlation = "spearman")
+  local_plan(future.batchtools::batchtools_local)
+  expect_identical(seeded_script(named_chain(), correlation = "spearman"), expected)
+  expect_false(map_tasks(1, describe_worker, threads = 2, bar = list())[[1]][1] == Sys.getpid())
+})

@@ -1,0 +1,28 @@
+stderr_of <- function(code) paste(utils::capture.output(code, type = "message"), collapse = "")
+
+test_that("the bar is silent when disabled or when the work is quick", {
+  expect_null(progress_bar(FALSE, "Fitting")$update)
+  bar <- progress_bar(TRUE, "Fitting", delay = Inf)
+  expect_identical(stderr_of(bar$update(0.5)), "")
+  expect_identical(stderr_of(bar$close()), "")
+})
+
+test_that("the bar shows its fraction within the console's width, and is wiped once", {
+  withr::local_options(width = 40)
+  bar <- progress_bar(TRUE, "Fitting", delay = 0)
+  line <- stderr_of(bar$update(0.5))
+  expect_match(line, "Fitting \\[=+ +\\]  50%")
+  expect_lte(nchar(line), 40)
+  expect_match(stderr_of(bar$close()), "^[\r ]+$")
+  expect_identical(stderr_of(bar$close()), "")
+})
+
+test_that("resampling shows a bar on request only", {
+  # Without its delay, the bar shows however quick the work.
+  namespace <- asNamespace("glassox")
+  suppressMessages(trace("progress_bar", quote(delay <- 0), print = FALSE, where = namespace))
+  withr::defer(suppressMessages(untrace("progress_bar", where = namespace)))
+  run <- function(progress) invisible(bootstrap_edges(swiss, 0.3, resamples = 4, progress = progress))
+  expect_match(stderr_of(run(TRUE)), "Fitting 4 resamples.*75%")
+  expect_identical(stderr_of(run(FALSE)), "")
+})

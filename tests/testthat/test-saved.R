@@ -1,0 +1,47 @@
+test_that("a saved fit and a saved selection work in a new R process", {
+  withr::local_dir(withr::local_tempdir())
+  fit <- glassox(named_chain(), nlambda = 8)
+  uses <- quote(list(
+    utils::capture.output(fit, summary(net)), BIC(fit), edge_list(net), select_ebic(fit), refit(net), covariance(net),
+    as.matrix(partial_cor(net)), precision(fit, fit$lambda[3])[1, 2]
+  ))
+  saved <- list(fit = fit, net = select_ebic(fit), uses = uses)
+  saveRDS(saved, "saved.rds")
+  found <- in_new_session({
+    saved <- readRDS("saved.rds")
+    grDevices::pdf(NULL)
+    plot(saved$fit)
+    plot(saved$net)
+    list(had_matrix = isNamespaceLoaded("Matrix"), results = eval(saved$uses, saved))
+  })
+  expect_identical(found, list(had_matrix = FALSE, results = eval(uses, saved)))
+})
+
+# Never write this file again: it stands for what users have saved. It holds `fit`, from
+# glassox(swiss, c(0.5, 0.2, 0.05, 0.001)), its `selection` by select_ebic(), and `wide`, the same fit with the `z`
+# of wide data in place of `S`.
+version_1 <- function() readRDS(testthat::test_path("fixtures", "format-1.rds"))
+
+test_that("objects of format version 1 still work", {
+  stored <- version_1()
+  fresh <- glassox(swiss, c(0.5, 0.2, 0.05, 0.001))
+  net <- at_any_end(select_ebic(fresh))
+  for (fit in stored[c("fit", "wide")]) {
+    expect_identical(fit$format_version, 1L)
+    expect_path_certified(fit, cor(swiss))
+    expect_equal(at_any_end(select_ebic(fit))$scores, net$scores, tolerance = 1e-4)
+    expect_equal(covariance(refit(fit, 0.2)), covariance(refit(fresh, 0.2)), tolerance = 1e-4)
+    expect_path_certified(glassox(swiss, 0.1, start = fit))
+    expect_output(print(fit), "4 penalties")
+  }
+  expect_equal(edge_list(stored$selection), edge_list(net), tolerance = 1e-4)
+  expect_output(print(summary(stored$selection)), "Chosen by EBIC")
+  expect_true(all(c("Fertility", "EBIC") %in% text_of(drawing_of(plot(stored$selection)))))
+})
+
+test_that("an object of a newer format is refused by all that read it", {
+  newer <- version_1()$selection
+  newer$format_version <- 2L
+  readers <- list(print, summary, plot, logLik, nobs, AIC, as.data.frame, partial_cor, edge_list, refit, select_ebic)
+  for (read in readers) expect_input_error(read(newer), "format version 2", "Update")
+})

@@ -1,0 +1,26 @@
+test_that("a fit without S is described, selected and refitted like one with it", {
+  x <- wide_chain()
+  wide <- glassox(x, c(0.6, 0.45))
+  dense <- glassox(S = cor(x), n = 100, lambda = c(0.6, 0.45))
+  expect_null(wide[["S"]])
+  expect_equal(edge_list(wide, 0.45), edge_list(dense, 0.45), tolerance = 1e-4)
+  expect_equal(at_any_end(select_ebic(wide))$scores, at_any_end(select_ebic(dense))$scores)
+  expect_equal(precision(refit(wide, 0.45)), precision(refit(dense, 0.45)), tolerance = 1e-4)
+})
+
+test_that("nothing that reads a wide fit allocates a p x p matrix", {
+  skip_if_not(capabilities("profmem"))
+  fit <- glassox(chain_data(200, 4000), c(0.5, 0.4))
+  loadNamespace("Matrix")
+  log <- withr::local_tempfile()
+  # Half a byte for each pair would pass this threshold.
+  utils::Rprofmem(log, threshold = 4000^2 / 2)
+  withr::defer(utils::Rprofmem(NULL))
+  net <- at_any_end(select_ebic(fit, gamma = 0))
+  expect_output(print(summary(net, lambda = 0.4)), "4,000 variables")
+  expect_identical(dim(partial_cor(net, 0.4)), c(4000L, 4000L))
+  expect_equal(refit(net, 0.4)$edges, nrow(edge_list(net, 0.4)))
+  for (type in c("path", "curve", "network", "pattern")) drawing_of(plot(net, type = type, lambda = 0.4))
+  utils::Rprofmem(NULL)
+  expect_identical(grep("^[0-9]", readLines(log), value = TRUE), character())
+})

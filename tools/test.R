@@ -11,9 +11,11 @@ run_cargo_tests <- function(flags) {
 }
 
 run_r_tests <- function() {
+  Sys.setenv(NOT_CRAN = "true")
   tests <- as.data.frame(testthat::test_dir(
     "tests/testthat",
-    package = "glassox", load_package = "installed", reporter = "summary", stop_on_failure = FALSE
+    package = "glassox", load_package = "installed", stop_on_failure = FALSE,
+    reporter = testthat::SummaryReporter$new(show_praise = FALSE, max_reports = Inf)
   ))
   failed <- tests$failed > 0 | tests$error
   c(passed = sum(!failed & !tests$skipped), failed = sum(failed), skipped = sum(!failed & tests$skipped))

@@ -8,8 +8,8 @@ as_data_matrix <- function(x) {
   check_finite_data(x)
   if (looks_like_covariance(x)) {
     input_error(
-      "`x` is square and symmetric, so it looks like a covariance or correlation matrix and not like observations. ",
-      "Pass it as `glassox(S = ...)`."
+      "`x` is square, and symmetric or filled in one triangle only, so it looks like a covariance or correlation ",
+      "matrix and not like observations. Pass the full matrix as `glassox(S = ...)`."
     )
   }
   check_variation(x)
@@ -30,8 +30,10 @@ looks_like_covariance <- function(x) {
   if (nrow(x) != ncol(x)) return(FALSE)
   agree <- function(a, b) all(abs(a - b) <= rounding_asymmetry * (abs(a) + abs(b) + unit), na.rm = TRUE)
   unit <- min(abs(diag(x)), Inf, na.rm = TRUE)
-  is.finite(unit) && agree(x[1L, ], x[, 1L]) && agree(x, t(x))
+  is.finite(unit) && ((agree(x[1L, ], x[, 1L]) && agree(x, t(x))) || is_upper_triangle(x) || is_upper_triangle(t(x)))
 }
+
+is_upper_triangle <- function(x) nrow(x) > 2L && isTRUE(all(x[-1L, 1L] == 0) && all(x[lower.tri(x)] == 0))
 
 # `rows` says which rows of the user's data these are.
 check_variation <- function(x, rows = "") {

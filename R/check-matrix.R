@@ -1,6 +1,8 @@
 # Turns the containers that people hold numbers in into a double matrix. A double matrix is not copied.
 as_double_matrix <- function(value, arg) {
   if (is.object(value)) value <- as_base_matrix(value, arg)
+  # Subscripts such as s[-1, -1] drop a 1 x 1 matrix to a number.
+  if (is.numeric(value) && length(value) == 1L && !is.matrix(value)) value <- matrix(value)
   if (!is.matrix(value) || !(is.numeric(value) || is.logical(value))) not_a_matrix_error(value, arg)
   if (!is.double(value)) storage.mode(value) <- "double"
   value

@@ -1,5 +1,6 @@
 memory_limit <- function() {
-  limit <- getOption("glassox.memory_limit", 4e9)
+  limit <- getOption("glassox.memory_limit")
+  if (is.null(limit)) return(4e9)
   if (!is_number(limit) || limit <= 0) {
     input_error("`options(glassox.memory_limit)` must be a positive number of bytes, not ", describe_value(limit), ".")
   }

@@ -24,6 +24,10 @@ decreasing_penalties <- function(values) {
 }
 
 check_weights <- function(weights, arg, p, variables, penalize_diagonal, threads) {
+  if (is_small_and_clean(weights) && length(weights) == p^2 && min(weights) >= 0) {
+    check_name_order(dimnames(weights)[[1L]], variables, paste0("names of `", arg, "`"))
+    return(weights)
+  }
   weights <- as_double_matrix(weights, arg)
   check_size(weights, p, arg)
   labels <- dimnames(weights)
@@ -48,14 +52,7 @@ check_weights <- function(weights, arg, p, variables, penalize_diagonal, threads
   symmetrised(weights, found, arg, variables)
 }
 
-# The `rho` of the CRAN-style functions, as the `lambda` and `weights` whose product it is.
-check_rho <- function(rho, p, variables, penalize_diagonal, threads) {
-  if (missing(rho)) missing_argument_error("rho")
-  if (is_number(rho) && rho >= 0 && rho < Inf) return(list(lambda = as.double(rho), weights = NULL))
-  if (sum(dim(rho) > 1L) < 2L) rho <- rho_vector_to_matrix(rho, p, variables)
-  list(lambda = 1, weights = check_weights(rho, "rho", p, variables, penalize_diagonal, threads))
-}
-
+# In the CRAN-style functions, a vector means sqrt(rho[i] * rho[j]).
 rho_vector_to_matrix <- function(rho, p, variables) {
   if (!is.numeric(rho) || !length(rho) %in% c(1L, p) || !isTRUE(all(rho >= 0))) {
     input_error(

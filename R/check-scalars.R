@@ -2,9 +2,9 @@
 
 # A finite number from `lower` to `upper`. With `open`, the bounds themselves are refused.
 check_number <- function(value, arg, lower = -Inf, upper = Inf, whole = FALSE, open = FALSE) {
-  if (is_number(value) && is.finite(value)) {
-    inside <- if (open) value > lower && value < upper else value >= lower && value <= upper
-    if (inside && (!whole || value == round(value))) return(as.double(value))
+  if (is.numeric(value) && length(value) == 1L) {
+    inside <- if (open) value > lower & value < upper else value >= lower & value <= upper
+    if (is.finite(value) && inside && (!whole || value == floor(value))) return(as.double(value))
   }
   input_error(
     "`", arg, "` must be a single ", if (whole) "whole" else "finite", " number", describe_range(lower, upper, open),
@@ -15,22 +15,23 @@ check_number <- function(value, arg, lower = -Inf, upper = Inf, whole = FALSE, o
 is_number <- function(value) is.numeric(value) && length(value) == 1L && !is.na(value)
 
 describe_range <- function(lower, upper, open) {
+  finite <- is.finite(c(lower, upper))
+  if (all(finite) && !open) return(paste(" from", lower, "to", upper))
   words <- if (open) c("above", "below") else c("of at least", "of at most")
-  bounds <- paste(words, c(lower, upper))[is.finite(c(lower, upper))]
+  bounds <- paste(words, c(lower, upper))[finite]
   if (length(bounds) > 0L) paste0(" ", enumerate(bounds))
 }
 
 # A cap on sweeps or passes, where Inf is as good as none.
 check_limit <- function(value, arg) {
-  if (is_number(value) && value > .Machine$integer.max) value <- .Machine$integer.max
-  check_number(value, arg, lower = 1, whole = TRUE)
+  if (is.numeric(value)) value[value > 1e9] <- 1e9
+  check_number(value, arg, 1, Inf, TRUE)
 }
 
 # Older scripts write 0 and 1 for FALSE and TRUE.
 check_flag <- function(value, arg) {
-  if (is.logical(value) || is.numeric(value)) {
-    if (length(value) == 1L && value %in% 0:1) return(as.logical(value))
-  }
+  if (is.logical(value) && length(value) == 1L && !is.na(value)) return(as.logical(value))
+  if (is_number(value) && value %in% 0:1) return(as.logical(value))
   input_error("`", arg, "` must be TRUE or FALSE, not ", describe_value(value), ".")
 }
 

@@ -50,10 +50,10 @@ glasso <- function(s, rho, nobs = NULL, zero = NULL, thr = 1e-4, maxit = 1e4, ap
   # nolint end
   problem <- with_rho(dense_problem(s, maxit, c("s", "rho", "maxit"), penalize.diagonal, zero), rho)
   tol <- thr_to_gap(thr)
-  approx <- check_flag(approx, "approx")
-  trace <- check_trace(trace)
-  if (!is.null(nobs)) nobs <- check_number(nobs, "nobs", lower = 0)
-  start <- start_from_choice(start, wi.init, w.init, problem$p, problem$threads)
+  approx <- !missing(approx) && check_flag(approx, "approx")
+  trace <- !missing(trace) && check_trace(trace)
+  nobs <- if (!is.null(nobs) && !identical(is.na(nobs), TRUE)) check_number(nobs, "nobs", lower = 0)
+  start <- if (!missing(start)) start_from_choice(start, wi.init, w.init, problem$p, problem$threads)
 
   fit <- if (approx) select_neighbourhoods(problem, thr) else solve_dense(problem, tol = tol, start = start)
   if (trace) print_trace(fit)

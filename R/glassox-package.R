@@ -26,6 +26,10 @@
 #'   \item{Warning `glassox_partial_path`}{The smallest penalties of a path have no solution, or need too much memory.
 #'     [glassox()] returns the others.}
 #'   \item{Message `glassox_path_shortened`}{The default path ended before the graph got too dense to afford.}
+#'   \item{Warning `glassox_path_end`}{A selection chose the first or last penalty, so a better one may lie beyond.}
+#'   \item{Warning `glassox_resample_failed`}{Some folds or resamples could not be fitted, and the rest are used.}
+#'   \item{Warning `glassox_plan_ignored`}{A future plan is set, but the package future.apply is not installed.}
+#'   \item{Message `glassox_penalty_chosen`}{[bootstrap_edges()] chose the penalty itself.}
 #'   \item{Error `glassox_internal_error`}{A bug in this package. Please report it.}
 #' }
 #'

@@ -101,7 +101,7 @@ glassox <- function(x = NULL, lambda = NULL, ..., S = NULL, n = NULL, # nolint: 
   start <- check_start(start, input, grid$lambda, threads)
 
   path <- solve_path(input, grid, settings, start, threads, progress)
-  report_path(path, input, settings)
+  report_path(path, input, settings, is_default = is.null(lambda))
   new_fit(path, input, settings, match.call())
 }
 
@@ -132,10 +132,15 @@ solve_path <- function(input, grid, settings, start, threads, progress) {
   )
 }
 
-report_path <- function(path, input, settings) {
+report_path <- function(path, input, settings, is_default) {
+  # Nobody asked for the default path's last penalties, so running out of memory there only shortens it.
+  if (is_default && length(path$lambda) > 0L && identical(path$failure$kind, "too_large")) {
+    path$failure <- NULL
+    path$shortened <- TRUE
+  }
   report_outcome(path, settings$max_sweeps, partial = TRUE, problem = list(
-    variables = input$variables, weights = settings$weights, penalize_diagonal = settings$penalize_diagonal,
-    penalty_arg = "lambda", limit_arg = "max_sweeps"
+    s = input$s, variables = input$variables, weights = settings$weights,
+    penalize_diagonal = settings$penalize_diagonal, penalty_arg = "lambda", limit_arg = "max_sweeps"
   ))
   if (path$shortened) {
     glassox_message(

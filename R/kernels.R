@@ -8,8 +8,8 @@
 #' @param u,beta.init Where to start. The default for `beta.init` is zero.
 #' @param b,xty A vector with one entry for each row of the matrix.
 #' @param rho One non-negative number, or one for each row of the matrix.
-#' @param Maxiter,maxit The most passes over the coordinates. Reaching it is a warning of class
-#'   `glassox_not_converged`.
+#' @param Maxiter,maxit The most passes over the coordinates. Stopping there without the solution is a warning of
+#'   class `glassox_not_converged`.
 #' @param tol,thr The relative tolerance.
 #' @return For `box_qp_f()`, a list of `grad_vec`, which is `2 Q (b + u)`, and the solution `u`. For
 #'   `crossProdLasso()`, a list of the solution `beta`.

@@ -1,12 +1,13 @@
 # Turns the way that a solve ended into conditions.
 #
-# `problem` has the `variables`, `weights` and `penalize_diagonal` of the solve, and the caller's names for things:
-# `penalty_arg` (NULL if one number does not describe the penalty) and `limit_arg`.
+# `problem` has the `s`, `variables`, `weights` and `penalize_diagonal` of the solve, and the caller's names for
+# things: `penalty_arg` (NULL if one number does not describe the penalty) and `limit_arg`.
 
 # With `partial`, the solvable part of a path is a result.
 report_outcome <- function(path, max_sweeps, problem, partial = FALSE) {
   failure <- path$failure
   if (!is.null(failure)) {
+    if (failure$kind == "no_variance") check_range(failure$variables, problem)
     text <- describe_failure(failure, problem)
     solved <- length(path$lambda)
     if (partial && solved > 0L) {
@@ -23,8 +24,19 @@ report_outcome <- function(path, max_sweeps, problem, partial = FALSE) {
   if (!all(path$converged)) warn_not_converged(path, max_sweeps, problem)
 }
 
+# The solver also gives up on a variance that is positive but that, with its penalty, a double cannot hold.
+check_range <- function(faulty, problem) {
+  extreme <- if (is.null(problem$s)) faulty else faulty[problem$s[cbind(faulty, faulty)] > 0]
+  if (length(extreme) > 0L) {
+    input_error(
+      "The variance of ", describe_variables(extreme, problem$variables), ", with its penalty, is too large or too ",
+      "small for double precision. Change the units."
+    )
+  }
+}
+
 describe_penalty <- function(lambda, arg) {
-  if (is.null(arg)) "this penalty" else paste(arg, "=", describe_number(lambda))
+  if (is.null(arg) || is.na(lambda)) "this penalty" else paste(arg, "=", describe_number(lambda))
 }
 
 describe_failure <- function(failure, problem) {

@@ -36,4 +36,8 @@ covariance <- function(fit, lambda = NULL) {
 #' @rdname precision
 #' @importFrom stats coef
 #' @export
-coef.glassox <- function(object, lambda = NULL, ...) precision(object, lambda)
+coef.glassox <- function(object, lambda = NULL, ...) {
+  # glmnet's coef() calls the penalty `s`, and ignoring it would give the wrong matrix.
+  if ("s" %in% ...names()) input_error("coef() has no argument `s` here. Did you mean `lambda`?")
+  precision(object, lambda)
+}

@@ -18,8 +18,8 @@ crossProdLasso(xtx, xty, rho, thr = 1e-04, maxit = 100, beta.init = NULL)
 
 \item{rho}{One non-negative number, or one for each row of the matrix.}
 
-\item{Maxiter, maxit}{The most passes over the coordinates. Reaching it is a warning of class
-\code{glassox_not_converged}.}
+\item{Maxiter, maxit}{The most passes over the coordinates. Stopping there without the solution is a warning of
+class \code{glassox_not_converged}.}
 
 \item{tol, thr}{The relative tolerance.}
 }

@@ -36,6 +36,10 @@ precision matrix is still sparse, symmetric and positive definite, and \code{gap
 \item{Warning \code{glassox_partial_path}}{The smallest penalties of a path have no solution, or need too much memory.
 \code{\link[=glassox]{glassox()}} returns the others.}
 \item{Message \code{glassox_path_shortened}}{The default path ended before the graph got too dense to afford.}
+\item{Warning \code{glassox_path_end}}{A selection chose the first or last penalty, so a better one may lie beyond.}
+\item{Warning \code{glassox_resample_failed}}{Some folds or resamples could not be fitted, and the rest are used.}
+\item{Warning \code{glassox_plan_ignored}}{A future plan is set, but the package future.apply is not installed.}
+\item{Message \code{glassox_penalty_chosen}}{\code{\link[=bootstrap_edges]{bootstrap_edges()}} chose the penalty itself.}
 \item{Error \code{glassox_internal_error}}{A bug in this package. Please report it.}
 }
 }

@@ -31,6 +31,7 @@ test_that("a penalty must be on the path, to the digits that R prints", {
     expect_input_error(accessor(fit, 0.123), "not on the path", "lambda = 0.123")
     expect_input_error(accessor(fit, fit$lambda), "`lambda` must be a single")
   }
+  expect_input_error(coef(glassox(swiss, 0.2), s = 0.1), "`lambda`")
 })
 
 test_that("the accessors refuse what is not a fit that they can read", {

@@ -102,8 +102,9 @@ test_that("approx = TRUE solves one lasso for each variable", {
 test_that("approx = TRUE copes with a constant variable, and says when it cannot finish", {
   s <- cov(cbind(swiss, flat = 1))
   expect_equal(glasso(s, 5, approx = TRUE)$wi[-7, -7], glasso(s[-7, -7], 5, approx = TRUE)$wi, tolerance = 1e-3)
-  expect_warning(glasso(cor(mtcars), 0.001, approx = TRUE, maxit = 1), class = "glassox_not_converged")
-  expect_error(glasso(constant_correlation(7, -0.3), 0.01, approx = TRUE), class = "glassox_no_solution")
+  indefinite <- constant_correlation(7, -0.3)
+  expect_warning(glasso(indefinite, 0.01, approx = TRUE, maxit = 1), class = "glassox_not_converged")
+  expect_error(glasso(indefinite, 0.01, approx = TRUE), class = "glassox_no_solution")
 })
 
 test_that("trace is a number or a logical", {

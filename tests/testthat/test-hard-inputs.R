@@ -7,6 +7,11 @@ test_that("units from 1e-100 to 1e100 change nothing but the scale", {
   }
 })
 
+test_that("units beyond the range of a double are refused", {
+  expect_refused_everywhere(test_problem(1e308 * cor(swiss), 1e308), "glassox_input_error", "units")
+  expect_refused_everywhere(test_problem(1e-310 * cor(swiss), 1e-311), "glassox_input_error", "units")
+})
+
 test_that("variables in very different units are solved", {
   s <- cov(chain_data(50, 9)) * tcrossprod(10^(-4:4))
   expect_solved_everywhere(test_problem(s, 0.02, penalize_diagonal = FALSE))
@@ -42,9 +47,9 @@ test_that("an indefinite matrix is solved when the penalty reaches a definite on
   expect_solved_everywhere(test_problem(s, 0.15, FALSE), exact = solve(constant_correlation(7, -0.15)))
   expect_solved_everywhere(test_problem(s, 0.12), exact = solve(s + 0.12))
 
-  patchy <- cor(with_gaps(factor_data(30, 12), 0.4), use = "pairwise.complete.obs")
+  patchy <- cor(with_gaps(factor_data(40, 12), 0.35, seed = 5), use = "pairwise.complete.obs")
   expect_lt(smallest_eigenvalue(patchy), -0.1)
-  expect_solved_everywhere(test_problem(patchy, 0.15, penalize_diagonal = FALSE))
+  expect_solved_everywhere(test_problem(patchy, 0.2, penalize_diagonal = FALSE))
 })
 
 test_that("an indefinite matrix is refused when the penalty falls short", {

@@ -24,6 +24,22 @@ test_that("a time limit stops a fit with an error, and the next fit is right", {
   }
 })
 
+test_that("a time limit reaches the caller's handler whenever it falls", {
+  skip_on_cran()
+  # Unhandled, the error would end the process.
+  caught <- in_new_session({
+    s <- cor(outer(1:20, 1:150, function(i, j) sin(i * j) + cos(i)))
+    stopped <- function(k) {
+      on.exit(setTimeLimit())
+      setTimeLimit(elapsed = 0.01, transient = TRUE)
+      for (step in seq_len(k)) eval(quote(step + 1))
+      glassox(S = s, lambda = 0.01 * 0.99^(1:500), threads = 1)
+    }
+    vapply(1:25, function(k) inherits(try(stopped(k), silent = TRUE), "try-error"), NA)
+  })
+  expect_identical(caught, rep(TRUE, 25))
+})
+
 test_that("an interrupt stops a fit, and the next fit is right", {
   skip_on_os("windows")
   skip_on_cran()
@@ -47,15 +63,24 @@ test_that("an interrupt stops a fit, and the next fit is right", {
 test_that("stopped fits leave no threads or memory behind", {
   skip_if_not(file.exists("/proc/self/status"))
   skip_on_cran()
-  usage_after <- function(stops) {
-    for (k in seq_len(stops)) try(under_time_limit(slow_calls$auto(), 0.1), silent = TRUE)
-    gc()
-    status <- read.dcf("/proc/self/status", c("Threads", "VmRSS"))
-    as.numeric(sub(" kB", "", status))
-  }
-  before <- usage_after(3)
-  after <- usage_after(15)
-  expect_lte(after[1], before[1])
-  # A fit holds several matrices of 4 MB, so a leak would be hundreds.
-  expect_lt(after[2] - before[2], 50000)
+  # This makes malloc give large blocks back at once, so that the resident size shows what is in use.
+  withr::local_envvar(MALLOC_MMAP_THRESHOLD_ = "65536")
+  growth <- in_new_session({
+    s <- cor(outer(1:40, 1:700, function(i, j) sin(i * j) + cos(i)))
+    stopped <- function() {
+      on.exit(setTimeLimit())
+      setTimeLimit(elapsed = 0.1, transient = TRUE)
+      glassox(S = s, lambda = 0.01 * 0.99^(1:500))
+    }
+    usage_after <- function(stops) {
+      for (k in seq_len(stops)) try(stopped(), silent = TRUE)
+      gc()
+      as.numeric(sub(" kB", "", read.dcf("/proc/self/status", c("Threads", "VmRSS"))))
+    }
+    before <- usage_after(2)
+    usage_after(8) - before
+  })
+  expect_lte(growth[1], 0)
+  # One leaked matrix for each stop would be 31,000 kB.
+  expect_lt(growth[2], 15000)
 })

@@ -62,9 +62,11 @@ test_that("a singular matrix is solved, unless the lasso is unbounded", {
   expect_error(crossProdLasso(matrix(1, 2, 2), c(1, -1), 0.1), class = "glassox_no_solution")
 })
 
-test_that("the pass limit is a warning", {
-  s <- cor(mtcars)
-  expect_warning(crossProdLasso(s, sin(1:11), 0.01, maxit = 1), "`maxit`", class = "glassox_not_converged")
+test_that("one pass gives the solution or a warning", {
+  s <- unname(cor(mtcars))
+  # The lasso finishes exactly, from wherever its passes end.
+  beta <- crossProdLasso(s, sin(1:11), 0.01, maxit = 1)$beta
+  expect_equal(max(abs(sin(1:11) - s %*% beta)), 0.01)
   expect_warning(box_qp_f(s, numeric(11), sin(1:11), 0.9, Maxiter = 1), "`Maxiter`", class = "glassox_not_converged")
 })
 

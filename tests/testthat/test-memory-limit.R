@@ -26,9 +26,11 @@ test_that("the limit can be lowered and lifted", {
 
 test_that("a path keeps the penalties that fit in memory", {
   s <- cor(chain_data(50, 200))
-  withr::local_options(glassox.memory_limit = 1e5)
-  expect_warning(fit <- glassox(S = s, lambda = c(0.9, 0.01)), "memory", class = "glassox_partial_path")
+  withr::local_options(glassox.memory_limit = 4e5)
+  expect_warning(fit <- glassox(S = s, lambda = c(0.9, 0.2)), "memory", class = "glassox_partial_path")
   expect_identical(fit$lambda, 0.9)
+  withr::local_options(glassox.memory_limit = 1e6)
+  expect_message(glassox(S = s), class = "glassox_path_shortened")
 })
 
 test_that("a clean S is neither copied nor shadowed by a matrix of its size", {

@@ -94,7 +94,8 @@ test_that("data with too few rows, or that look like S, are refused", {
   expect_input_error(glassox(swiss[1, ]), "too few rows")
   expect_input_error(glassox(swiss[0, ]), "too few rows")
   expect_input_error(glassox(swiss[0]), "no columns")
-  for (x in list(cov(swiss), as.data.frame(cor(swiss)), solve(solve(cov(swiss))))) {
+  s <- cov(swiss)
+  for (x in list(s, as.data.frame(s), solve(solve(s)), s * !upper.tri(s), replace(s, lower.tri(s), NA))) {
     expect_input_error(glassox(x, 0.1), "S =")
   }
   expect_true(glassox(chain_data(6, 6), 0.1)$converged)

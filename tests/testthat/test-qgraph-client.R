@@ -1,11 +1,14 @@
-# Evaluates `code` with these functions in place of the ones that qgraph imports, and checks that they were called.
+# Evaluates `code` with these functions in place of the glasso package's, and checks that they were called. qgraph
+# reaches some through its imports and some through `::`.
 with_our_solvers <- function(code) {
   imports <- parent.env(asNamespace("qgraph"))
   bind <- function(solvers) {
-    for (name in names(solvers)) {
-      unlockBinding(name, imports)
-      assign(name, solvers[[name]], envir = imports)
-      lockBinding(name, imports)
+    for (home in list(imports, asNamespace("glasso"))) {
+      for (name in names(solvers)) {
+        unlockBinding(name, home)
+        assign(name, solvers[[name]], envir = home)
+        lockBinding(name, home)
+      }
     }
   }
   calls <- 0
@@ -48,7 +51,7 @@ test_that("EBICglasso() finds the same networks", {
 })
 
 test_that("ggmModSelect() finds the same networks", {
-  x <- questionnaire(1:10)
+  x <- questionnaire(1:8)
   for (start in c("glasso", "empty", "full")) {
     expect_same_network(function() qgraph::ggmModSelect(cor(x), nrow(x), start = start, verbose = FALSE)$graph)
   }

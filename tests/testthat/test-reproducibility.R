@@ -20,11 +20,11 @@ test_that("a fit neither uses nor creates the random seed", {
   problem <- test_problem(cor(swiss), 0.1)
   withr::local_seed(1)
   before <- .Random.seed
-  for (solve in entry_points) solve(problem)
+  for (entry in entry_points) entry(problem)
   expect_identical(.Random.seed, before)
 
   rm(".Random.seed", envir = globalenv())
-  for (solve in entry_points) solve(problem)
+  for (entry in entry_points) entry(problem)
   glassox(round(swiss / 10), 0.1, correlation = "npn")
   expect_false(exists(".Random.seed", globalenv()))
 })
@@ -38,7 +38,7 @@ test_that("a fit leaves its arguments alone", {
     )
   }
   used <- make()
-  for (solve in entry_points) solve(used$problem)
+  for (entry in entry_points) entry(used$problem)
   glassox(used$x, 0.1)
   box_qp_f(used$problem$s, used$u, used$b, 0.1)
   crossProdLasso(used$problem$s, used$b, 0.1, beta.init = used$u)

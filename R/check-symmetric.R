@@ -27,7 +27,7 @@ as_covariance_matrix <- function(s, arg, threads) {
 # and exactly symmetric matrix, names included, with nothing negative on its diagonal.
 is_small_and_clean <- function(m) {
   size <- length(m)
-  plain <- is.double(m) && is.matrix(m) && !is.object(m) && size > 0L && size <= 900L
+  plain <- is.double(m) & is.matrix(m) & !is.object(m) & size > 0L & size <= 30L * 30L
   plain && identical(m, t.default(m)) && is.finite(sum(m)) && min(m[seq.int(1L, size, dim(m)[1L] + 1L)]) >= 0
 }
 

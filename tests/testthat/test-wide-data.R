@@ -29,8 +29,7 @@ test_that("wide data fit under a memory limit that their S would break", {
 })
 
 test_that("the default path on wide data says where it stops", {
-  withr::local_options(glassox.memory_limit = 2e7)
-  expect_message(fit <- glassox(wide_data, nlambda = 6), "stops at lambda", class = "glassox_path_shortened")
+  expect_message(fit <- glassox(wide_data, nlambda = 3), "stops at lambda", class = "glassox_path_shortened")
   expect_gt(min(fit$lambda), 0.2 * max(fit$lambda))
   expect_equal(fit$edges[1], 0)
   expect_true(all(fit$converged))

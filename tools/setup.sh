@@ -13,7 +13,7 @@ case "$1" in
   build) ;;
   test) packages="$packages $suggested" ;;
   lint) packages="$packages $suggested lintr roxygen2" ;;
-  dist) packages="$packages $suggested jsonlite" commands="$commands git pandoc qpdf xz" ;;
+  dist) packages="$packages $suggested jsonlite" commands="$commands checkbashisms git pandoc qpdf xz" ;;
   bench) packages="$packages glasso huge igraph psychTools ALL" ;;
   *) echo "usage: $0 build|test|lint|dist|bench" >&2; exit 2 ;;
 esac
@@ -31,6 +31,7 @@ debian_name() {
   case "$1" in
     Rscript | cc) echo r-base-dev ;;
     xz) echo xz-utils ;;
+    checkbashisms) echo devscripts ;;
     git | pandoc | qpdf) echo "$1" ;;
     ALL) echo r-bioc-all ;;
     *) echo "r-cran-$1" | tr '[:upper:]' '[:lower:]' ;;

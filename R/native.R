@@ -86,13 +86,16 @@ call_native <- function(routine, arguments, threads = 1L, progress = NULL) {
     FALSE
   }
   poll <- function(fraction) {
-    tryCatch({
+    tryCatch(allowInterrupts({
       if (!is.null(progress)) progress(fraction)
       Sys.sleep(0) # R looks for interrupts here.
       TRUE
-    }, interrupt = keep, error = keep)
+    }), interrupt = keep, error = keep)
   }
-  result <- .Call(routine, as.list.environment(arguments), as.double(threads), poll)
+  arguments <- as.list.environment(arguments)
+  threads <- as.double(threads)
+  # Otherwise R could notice an interrupt in `poll` before its handlers are set.
+  result <- suspendInterrupts(.Call(routine, arguments, threads, poll))
   if (!is.null(caught) || inherits(result, "native_stop")) raise_native_stop(result, caught)
   result
 }

@@ -6,6 +6,7 @@
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::real::Real;
+use crate::kernel::vector::vectorised;
 use crate::matrix::{SparseSymmetric, Square};
 use crate::problem::Problem;
 use crate::runtime::Runtime;
@@ -84,7 +85,11 @@ impl DenseBox {
         let Component { problem, lambda, members, scale, .. } = component;
         let mut centre = problem.covariance.scaled_block(members, scale, runtime)?;
         let mut radius = if problem.penalty.is_uniform() {
-            Square::from_fn(component.size(), |i, j| lambda * (scale[i] * scale[j]))
+            let mut radius = Square::zeros(component.size());
+            for (column, across) in radius.columns_mut().zip(scale) {
+                column.iter_mut().zip(scale).for_each(|(radius, down)| *radius = lambda * (down * across));
+            }
+            radius
         } else {
             Square::from_fn(component.size(), |i, j| component.penalty(i, j))
         };
@@ -115,10 +120,25 @@ impl DenseBox {
 
     /// Moves each entry to the nearest one in the box.
     pub fn clip(&self, matrix: &mut Square<f64>) {
+        self.update(matrix, |value, centre, radius| value.clip(centre - radius, centre + radius));
+    }
+
+    /// Keeps a `share` of each entry's distance from the centre, and clips it.
+    pub fn pull_in(&self, matrix: &mut Square<f64>, share: f64) {
+        self.update(matrix, |value, centre, radius| centre + (share * (value - centre)).clip(-radius, radius));
+    }
+
+    #[inline(always)]
+    fn update(&self, matrix: &mut Square<f64>, change: impl Fn(f64, f64, f64) -> f64) {
         let limits = self.centre.values().iter().zip(self.radius.values());
-        for (value, (centre, radius)) in matrix.values_mut().iter_mut().zip(limits) {
-            *value = value.clip(centre - radius, centre + radius);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (value, (&centre, &radius)) in matrix.values_mut().iter_mut().zip(limits) {
+                    *value = change(*value, centre, radius);
+                }
+            },
+        );
     }
 
     /// `S`, shrunk towards the identity as far as the box allows. It is positive definite if `S` is semi-definite

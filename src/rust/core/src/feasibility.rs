@@ -8,15 +8,18 @@ use crate::component::DenseBox;
 use crate::error::{Error, Result};
 use crate::factor::{DenseFactor, Factor};
 use crate::kernel::vector::{dot, multiply};
-use crate::matrix::{Aligned, Square};
+use crate::matrix::{Aligned, SparseSymmetric, Square};
 use crate::runtime::Runtime;
 use crate::solver::Solver;
 use crate::solver::glasso::{Glasso, Steps};
+use crate::solver::newton::Newton;
 
 /// A smaller eigenvalue than this cannot be told from zero.
 const MARGIN: f64 = 1e-12;
 /// There is no solution in double precision once no matrix in the box can have all its eigenvalues above this.
 const SINGULAR: f64 = 1e-10;
+/// Rounding in the inverse can keep the proof from getting there. This is enough when the search also comes to nothing.
+const NEARLY_SINGULAR: f64 = 1e-6;
 const MAX_SWEEPS: usize = 600;
 
 pub fn is_safely_definite(matrix: &Square<f64>, runtime: &Runtime) -> Result<bool> {
@@ -37,6 +40,7 @@ pub fn interior_point(region: &DenseBox, runtime: &Runtime) -> Result<Option<Squ
         return Ok(Some(start));
     }
     check_pairs(region)?;
+    check_cliques(region, runtime)?;
     // Keep what the box allows within [-1, 1], so that raising the diagonal by the size is sure to be enough.
     start.values_mut().iter_mut().for_each(|value| *value = value.clamp(-1.0, 1.0));
     let mut raised = 0.01;
@@ -47,6 +51,7 @@ pub fn interior_point(region: &DenseBox, runtime: &Runtime) -> Result<Option<Squ
 
     let mut solver = Glasso::new(region, start, Square::zeros(size), Steps::Exact, runtime);
     let mut off_centre_sweeps = 0;
+    let mut near_proof = None;
     for _ in 0..MAX_SWEEPS {
         if !region.is_point() {
             solver.sweep(runtime)?;
@@ -58,10 +63,19 @@ pub fn interior_point(region: &DenseBox, runtime: &Runtime) -> Result<Option<Squ
         }
         let Some(factor) = DenseFactor::new(covariance.clone(), runtime)? else { break };
         let inverse = Factor::Dense(factor).inverse(runtime)?;
-        let trace: f64 = (0..size).map(|j| inverse[(j, j)]).sum();
+        let trace = trace(&inverse);
         let ceiling = largest_inner_product(region, &inverse);
         if ceiling <= SINGULAR * trace {
             return Err(Error::Unbounded(most_at_fault(&inverse)));
+        } else if ceiling <= NEARLY_SINGULAR * trace {
+            near_proof = Some(most_at_fault(&inverse));
+        }
+        if crate::tune!("LOG", 0.0) > 0.0 {
+            eprintln!(
+                "raised {raised:.3e} ceiling {:.3e} trace {trace:.2e} off {:.2e}",
+                ceiling / trace,
+                (ceiling + raised * trace) / size as f64
+            );
         }
 
         // At the solution of the raised problem, this sum is the size. Lowering from far off it would jam the sweeps.
@@ -77,7 +91,40 @@ pub fn interior_point(region: &DenseBox, runtime: &Runtime) -> Result<Option<Squ
             raised -= room;
         }
     }
-    Ok(None)
+    match near_proof {
+        Some(variables) => Err(Error::Unbounded(variables)),
+        None if Newton::is_affordable(region) => follow_newton(region, runtime),
+        None => Ok(None),
+    }
+}
+
+/// Newton's method on the primal either converges, and its inverse nears the box, or grows geometrically.
+fn follow_newton(region: &DenseBox, runtime: &Runtime) -> Result<Option<Square<f64>>> {
+    let mut solver = Newton::new(region, &SparseSymmetric::identity(region.size()));
+    let mut verdict = Ok(None);
+    for _ in 0..100 {
+        let step = solver.sweep(runtime)?;
+        let precision = solver.precision();
+        let Some(factor) = Factor::new(&precision, runtime)?.filter(|_| step.is_finite()) else { break };
+        let mut point = factor.inverse(runtime)?;
+        region.clip(&mut point);
+        if is_safely_definite(&point, runtime)? {
+            return Ok(Some(point));
+        }
+        let precision = precision.to_dense();
+        let ceiling = largest_inner_product(region, &precision) / trace(&precision);
+        if ceiling <= NEARLY_SINGULAR {
+            verdict = Err(Error::Unbounded(most_at_fault(&precision)));
+        }
+        if ceiling <= SINGULAR {
+            break;
+        }
+    }
+    verdict
+}
+
+fn trace(matrix: &Square<f64>) -> f64 {
+    (0..matrix.size()).map(|j| matrix[(j, j)]).sum()
 }
 
 /// No pair of variables can have a correlation of one or more.
@@ -85,6 +132,49 @@ fn check_pairs(region: &DenseBox) -> Result<()> {
     let pairs = (0..region.size()).flat_map(|j| (0..j).map(move |i| (i, j)));
     let mut impossible = pairs.filter(|&pair| region.centre[pair].abs() - region.radius[pair] >= 1.0 - MARGIN);
     impossible.next().map_or(Ok(()), |(i, j)| Err(Error::Unbounded(vec![i, j])))
+}
+
+/// Among variables with no penalty between them, the box holds only `S`, which must be positive definite there. This
+/// grows such cliques greedily, with their Cholesky factors, until each variable has been in one.
+fn check_cliques(region: &DenseBox, runtime: &Runtime) -> Result<()> {
+    let size = region.size();
+    let mut covered = vec![false; size];
+    for seed in 0..size {
+        if covered[seed] {
+            continue;
+        }
+        runtime.check()?;
+        let mut clique: Vec<(usize, Vec<f64>)> = Vec::new();
+        for j in (seed..size).chain(0..seed) {
+            if clique.iter().all(|&(i, _)| region.radius[(j, i)] == 0.0) {
+                let mut row: Vec<f64> = Vec::new();
+                for (i, earlier) in &clique {
+                    let explained: f64 = row.iter().zip(earlier).map(|(a, b)| a * b).sum();
+                    row.push((region.centre[(*i, j)] - explained) / earlier[row.len()]);
+                }
+                let pivot = 1.0 - row.iter().map(|value| value * value).sum::<f64>();
+                if pivot <= MARGIN {
+                    return Err(Error::Unbounded(dependent_set(&clique, j, row)));
+                }
+                row.push(pivot.sqrt());
+                clique.push((j, row));
+                covered[j] = true;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Variable `j`, and those of the clique that its regression on them uses. `row` would be its row of the factor.
+fn dependent_set(clique: &[(usize, Vec<f64>)], j: usize, mut row: Vec<f64>) -> Vec<usize> {
+    let mut variables = vec![j];
+    for (n, (i, factor_row)) in clique.iter().enumerate().rev() {
+        let coefficient = row[n] / factor_row[n];
+        row[..n].iter_mut().zip(factor_row).for_each(|(value, entry)| *value -= coefficient * entry);
+        variables.extend((coefficient.abs() > 1e-5).then_some(i));
+    }
+    variables.reverse();
+    variables
 }
 
 /// The largest `tr(Z Theta)` for a correlation matrix `Z` in the box. Over `tr(Theta)`, it bounds the smallest

@@ -34,6 +34,20 @@ pub struct Iteration<'a> {
     reported: f64,
 }
 
+/// How long one solver may go on.
+#[derive(Clone, Copy)]
+pub struct Patience {
+    /// In a row, without shortening the step.
+    pub idle_sweeps: usize,
+    pub sweeps: usize,
+}
+
+impl Patience {
+    pub const fn while_improving(idle_sweeps: usize) -> Self {
+        Self { idle_sweeps, sweeps: usize::MAX }
+    }
+}
+
 /// How the work on a component ended.
 pub struct Outcome {
     pub estimate: Estimate,
@@ -81,8 +95,9 @@ impl<'a> Iteration<'a> {
         self.best.as_ref().map(|best| &best.precision)
     }
 
-    /// Sweeps until the work is over, the solver breaks down, or `patience` sweeps in a row fail to shorten the step.
-    pub fn run(&mut self, solver: &mut dyn Solver, patience: usize) -> Result<()> {
+    /// Sweeps until the work is over, the solver breaks down, or the patience runs out.
+    pub fn run(&mut self, solver: &mut dyn Solver, patience: Patience) -> Result<()> {
+        let last_sweep = self.sweeps.saturating_add(patience.sweeps);
         if self.settings.stop_rule != StopRule::Gap {
             self.previous = Some(solver.precision());
         }
@@ -99,10 +114,10 @@ impl<'a> Iteration<'a> {
             if !step.is_finite() {
                 break;
             }
-            (shortest, idle) = if step < 0.9 * shortest { (step, 0) } else { (shortest, idle + 1) };
+            (shortest, idle) = if step < 0.7 * shortest { (step, 0) } else { (shortest, idle + 1) };
             self.report_progress(shortest);
 
-            let stalled = idle >= patience || step == 0.0;
+            let stalled = idle >= patience.idle_sweeps || self.sweeps >= last_sweep || step == 0.0;
             let expected = match self.settings.stop_rule {
                 StopRule::Objective(_) => rule_is_met,
                 _ => {
@@ -130,7 +145,7 @@ impl<'a> Iteration<'a> {
                     }
                 };
                 if gap.is_finite() && step > 0.0 {
-                    self.gap_per_step = (gap / step).clamp(1e-3, 1e4);
+                    self.gap_per_step = (gap / step).clamp(1e-3, 1e9);
                 }
                 // A prediction that keeps failing must not cost a certificate every sweep.
                 next_certificate = self.sweeps + 1 + self.sweeps / 16;

@@ -94,15 +94,15 @@ impl Walk<'_> {
         Ok((fits, None))
     }
 
-    /// Solves each penalty from the two before it, up to the first error.
+    /// Solves each penalty from the one before it, up to the first error.
     fn solve_lane(&self, lambdas: impl Iterator<Item = f64>) -> Vec<Result<Fit>> {
-        let (mut last, mut earlier) = (self.settings.start.map(Point::from_precision), None);
+        let mut last = self.settings.start.map(Point::from_precision);
         let mut fits = Vec::new();
         for lambda in lambdas {
-            match self.solve_point(lambda, Start { last: last.as_ref(), earlier: earlier.as_ref() }) {
+            match self.solve_point(lambda, Start(last.as_ref())) {
                 Ok(point) => {
                     fits.push(Ok(Fit::assemble(self.problem, lambda, &point, self.settings.stop_rule)));
-                    earlier = last.replace(point);
+                    last = Some(point);
                 }
                 Err(error) => {
                     fits.push(Err(error));

@@ -164,8 +164,8 @@ impl Partition {
     pub fn new(size: usize, mut groups: Vec<Group>) -> Self {
         let mut home = vec![(0, 0); size];
         for (index, group) in groups.iter_mut().enumerate() {
-            if crate::tune!("PERMUTE", 1.0) > 0.0 && groups_permute(group) {
-                crate::kernel::shuffle::Shuffler::new(1).shuffle(&mut group.members);
+            if crate::tune!("PERMUTE", 1.0) > 0.0 {
+                interleave(&mut group.members);
             }
             group.members.iter().enumerate().for_each(|(position, &variable)| home[variable] = (index, position));
         }
@@ -178,6 +178,11 @@ impl Partition {
     }
 }
 
-fn groups_permute(group: &Group) -> bool {
-    group.members.len() > 64
+/// Takes the variables in turn from sixteen stretches of the input. Variables that are next to each other there are
+/// often strongly related, and GLASSO can only update neighbouring columns together when they are not.
+fn interleave(members: &mut Vec<usize>) {
+    let stretch = members.len().div_ceil(16);
+    if stretch > 1 {
+        *members = (0..stretch).flat_map(|offset| members.iter().copied().skip(offset).step_by(stretch)).collect();
+    }
 }

@@ -58,123 +58,85 @@ impl Point {
         })
     }
 
-    /// Adds `weight` times this point's covariance to `sum`. False if it did not keep one.
-    fn add_covariance(&self, component: &Component, weight: f64, sum: &mut Square<f64>) -> bool {
+    /// This point's covariance off the diagonal, likewise. `None` if it did not keep one.
+    fn covariance_for(&self, component: &Component) -> Option<Square<f64>> {
         let mut groups: Vec<usize> =
             component.members.iter().map(|&variable| self.partition.home[variable].0).collect();
         groups.sort_unstable();
         groups.dedup();
-        groups.into_iter().all(|group| {
-            let (part, members) = (&self.parts[group], &self.partition.groups[group].members);
-            let Some(covariance) = &part.outcome.estimate.covariance else { return members.len() == 1 };
+        let mut result = Square::zeros(component.size());
+        for (part, group) in groups.into_iter().map(|group| (&self.parts[group], &self.partition.groups[group])) {
+            if group.members.len() == 1 {
+                continue;
+            }
+            let covariance = part.outcome.estimate.covariance.as_ref()?;
             let place = |(&variable, scale): (&usize, &f64)| {
                 component.position(variable).map(|i| (i, component.scale[i] / scale))
             };
-            let Some(places) = members.iter().zip(&part.scale).map(place).collect::<Option<Vec<_>>>() else {
-                return false;
-            };
+            let places: Vec<(usize, f64)> = group.members.iter().zip(&part.scale).map(place).collect::<Option<_>>()?;
             for (column, &(j, across)) in places.iter().enumerate() {
-                let target = sum.column_mut(j);
+                let target = result.column_mut(j);
                 for (&(i, down), value) in places.iter().zip(covariance.column(column)) {
-                    target[i] += weight * (down * across) * value;
+                    target[i] = (down * across) * value;
                 }
             }
-            true
-        })
+        }
+        Some(result)
     }
 }
 
-/// What is known before a component is solved: the nearest earlier point, and the one before that.
+/// The point that a component starts from, if there is one.
 #[derive(Clone, Copy)]
-pub struct Start<'a> {
-    pub last: Option<&'a Point>,
-    pub earlier: Option<&'a Point>,
-}
+pub struct Start<'a>(pub Option<&'a Point>);
 
 impl Start<'_> {
-    /// The last point's prediction of the gap from a sweep's step.
-    pub fn gap_per_step(&self, component: &Component) -> f64 {
+    /// The point's prediction of the gap from a sweep's step.
+    pub fn gap_per_step(self, component: &Component) -> f64 {
         let parts =
-            self.last.into_iter().flat_map(|last| component.members.iter().map(|&variable| last.locate(variable).0));
+            self.0.into_iter().flat_map(|point| component.members.iter().map(|&variable| point.locate(variable).0));
         parts.max_by_key(|part| part.scale.len()).map_or(1.0, |part| part.outcome.gap_per_step)
     }
 
-    /// A positive definite precision for the primal methods: the last one, unless the diagonal start is better.
+    /// A positive definite precision: the point's, unless it is a user's and the diagonal start is better.
     pub fn precision(
-        &self,
+        self,
         component: &Component,
         region: Region,
         memory_limit: f64,
         runtime: &Runtime,
     ) -> Result<SparseSymmetric> {
         let size = component.size();
-        if let Some(last) = self.last {
-            let precision = last.precision_for(component);
-            if last.lambda.is_some() || objective(region, &precision, memory_limit, runtime)? < size as f64 {
+        if let Some(point) = self.0 {
+            let precision = point.precision_for(component);
+            if point.lambda.is_some() || objective(region, &precision, memory_limit, runtime)? < size as f64 {
                 return Ok(precision);
             }
         }
         Ok(SparseSymmetric::identity(size))
     }
 
-    /// A covariance in the box, and regression coefficients to go with it.
+    /// A covariance in the box, to go with that `precision`.
     ///
-    /// Both are extended along the line through the last two points. With one point, the line goes to `S` at
-    /// `lambda = 0`, which keeps the covariance positive definite if `S` is semi-definite. Reusing it unchanged is what
-    /// makes GLASSO fail in the paper.
-    pub fn covariance_and_coefficients(
-        &self,
+    /// The old covariance moves towards `S` in step with the penalty, which keeps it positive definite if `S` is
+    /// semi-definite. Reusing it unchanged is what makes GLASSO fail in the paper.
+    pub fn covariance(
+        self,
         component: &Component,
         region: &DenseBox,
+        precision: &SparseSymmetric,
         runtime: &Runtime,
-    ) -> Result<(Square<f64>, Square<f64>)> {
-        let size = component.size();
-        let mut coefficients = Square::zeros(size);
-        let Some(last) = self.last else { return Ok((region.shrunk_centre(), coefficients)) };
-        let precision = self.precision(component, Region::Dense(region), f64::INFINITY, runtime)?;
-        add_coefficients(&precision, 1.0, &mut coefficients);
-
-        let mut covariance = Square::zeros(size);
-        let line = last.lambda.zip(self.earlier.and_then(|earlier| Some((earlier, earlier.lambda?))));
-        if let Some((from, (earlier, before))) = line
-            && let reach = (from - component.lambda) / (before - from)
-            && reach <= 2.0
-            && crate::tune!("EXTRA", 1.0) > 0.0
-            && last.add_covariance(component, 1.0 + reach, &mut covariance)
-            && earlier.add_covariance(component, -reach, &mut covariance)
-        {
-            let mut extended = Square::zeros(size);
-            let reach = reach * crate::tune!("BEXTRA", 1.0);
-            add_coefficients(&precision, 1.0 + reach, &mut extended);
-            add_coefficients(&earlier.precision_for(component), -reach, &mut extended);
-            for (beta, &further) in coefficients.values_mut().iter_mut().zip(extended.values()) {
-                *beta = if *beta * further > 0.0 { further } else { 0.0 };
-            }
-        } else {
-            let share = last.lambda.map_or(1.0, |from| (component.lambda / from).min(1.0));
-            covariance.values_mut().iter_mut().zip(region.centre.values()).for_each(|(w, s)| *w = (1.0 - share) * s);
-            if !last.add_covariance(component, share, &mut covariance) {
-                let factor = if precision.nonzeros() > size { Factor::new(&precision, runtime)? } else { None };
-                let Some(factor) = factor else { return Ok((region.shrunk_centre(), Square::zeros(size))) };
-                covariance = factor.inverse(runtime)?;
-                covariance
-                    .values_mut()
-                    .iter_mut()
-                    .zip(region.centre.values())
-                    .for_each(|(w, s)| *w = s + share * (*w - s));
-            }
-        }
-        region.clip(&mut covariance);
-        Ok((covariance, coefficients))
-    }
-}
-
-/// Adds `weight` times the regression coefficients `-theta_12 / theta_22` of each column.
-fn add_coefficients(precision: &SparseSymmetric, weight: f64, sum: &mut Square<f64>) {
-    for (j, column) in sum.columns_mut().enumerate() {
-        let diagonal = precision.column(j).find(|&(i, _)| i == j).map_or(1.0, |(_, theta)| theta);
-        let factor = weight / diagonal;
-        precision.column(j).for_each(|(i, theta)| column[i] -= factor * theta);
-        column[j] = 0.0;
+    ) -> Result<Square<f64>> {
+        let Some(point) = self.0.filter(|_| precision.nonzeros() > component.size()) else {
+            return Ok(region.shrunk_centre());
+        };
+        let mut covariance = match point.covariance_for(component) {
+            Some(kept) => kept,
+            None => match Factor::new(precision, runtime)? {
+                Some(factor) => factor.inverse(runtime)?,
+                None => return Ok(region.shrunk_centre()),
+            },
+        };
+        region.pull_in(&mut covariance, point.lambda.map_or(1.0, |from| (component.lambda / from).min(1.0)));
+        Ok(covariance)
     }
 }

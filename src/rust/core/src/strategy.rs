@@ -5,20 +5,24 @@ use crate::component::{Component, DenseBox, Region, SparseBox};
 use crate::error::{Error, Result};
 use crate::factor::{DenseFactor, Factor};
 use crate::feasibility::{interior_point, is_safely_definite};
-use crate::iteration::{Iteration, Outcome};
+use crate::iteration::{Iteration, Outcome, Patience};
 use crate::matrix::{SparseSymmetric, Square};
 use crate::problem::{Method, Route, Settings};
 use crate::runtime::Runtime;
+use crate::solver::accelerated::Accelerated;
 use crate::solver::dpglasso::DpGlasso;
-use crate::solver::glasso::{Glasso, Steps};
+use crate::solver::glasso::{Glasso, Steps, coefficients_of};
+use crate::solver::newton::Newton;
 use crate::solver::pglasso::PGlasso;
 use crate::solver::sparse_dpglasso::SparseDpGlasso;
 use crate::start::Start;
 
-/// The peak memory of the dense route for each entry of a component, with the two points that it starts from.
-const DENSE_BYTES_PER_ENTRY: f64 = 72.0;
-/// How many idle sweeps the last solver of a component is allowed.
-const LAST_RESORT: usize = 500;
+/// The peak memory of the dense route for each entry of a component, with the point that it starts from.
+const DENSE_BYTES_PER_ENTRY: f64 = 64.0;
+/// Smaller components gain nothing from single precision.
+const SINGLE_PRECISION_FROM: usize = 33;
+const QUICK: Patience = Patience { idle_sweeps: 3, sweeps: 50 };
+const LAST_RESORT: Patience = Patience::while_improving(500);
 
 pub fn dense_bytes(size: usize) -> f64 {
     DENSE_BYTES_PER_ENTRY * (size as f64).powi(2)
@@ -93,79 +97,102 @@ impl<'a> Task<'a> {
     fn solve_sparse(&self, region: &SparseBox, can_fall_back: bool) -> Result<Outcome> {
         let mut iteration = self.iteration(Region::Sparse(region));
         let mut solver = SparseDpGlasso::new(region, &self.primal_start(Region::Sparse(region))?);
-        iteration.run(&mut solver, if can_fall_back && self.settings.route == Route::Auto { 5 } else { 50 })?;
+        let idle_sweeps = if can_fall_back && self.settings.route == Route::Auto { 5 } else { 50 };
+        iteration.run(&mut solver, Patience::while_improving(idle_sweeps))?;
         iteration.finish()
     }
 
     fn solve_dense(&self, region: &DenseBox) -> Result<Outcome> {
+        let (runtime, method) = (self.runtime, self.settings.method);
         let mut iteration = self.iteration(Region::Dense(region));
         if region.is_point() {
             // With no penalty, the solution is the inverse of S.
-            if let Some(point) = interior_point(region, self.runtime)?
-                && let Some(factor) = DenseFactor::new(point, self.runtime)?
+            if let Some(point) = interior_point(region, runtime)?
+                && let Some(factor) = DenseFactor::new(point, runtime)?
             {
-                iteration.accept(SparseSymmetric::from_dense(&Factor::Dense(factor).inverse(self.runtime)?))?;
+                iteration.accept(SparseSymmetric::from_dense(&Factor::Dense(factor).inverse(runtime)?))?;
             }
             return iteration.finish();
         }
-        match self.settings.method {
-            Method::Glasso | Method::Auto => {
-                self.run_glasso(region, &mut iteration)?;
-                if self.settings.method == Method::Auto && !iteration.is_over() {
-                    let start = iteration
-                        .best_precision()
-                        .map_or_else(|| SparseSymmetric::identity(region.size()), Clone::clone);
-                    iteration.run(&mut PGlasso::new(region, start.to_dense(), 0.0), LAST_RESORT)?;
-                }
+
+        let precision = self.primal_start(Region::Dense(region))?;
+        let covariance = || self.start.covariance(self.component, region, &precision, runtime);
+        if matches!(method, Method::PGlasso | Method::DpGlasso) {
+            // The primal methods can start anywhere, but would be slow to find out that there is no solution.
+            interior_point(region, runtime)?;
+        }
+        match method {
+            Method::Glasso | Method::Auto => self.run_glasso(region, covariance()?, &precision, &mut iteration)?,
+            Method::PGlasso => iteration.run(&mut PGlasso::new(region, precision.to_dense(), 0.1), LAST_RESORT)?,
+            Method::DpGlasso => {
+                let mut solver =
+                    DpGlasso::new(region, precision.to_dense(), covariance()?, crate::tune!("DPACC", 0.05));
+                iteration.run(&mut solver, LAST_RESORT)?;
             }
-            Method::PGlasso | Method::DpGlasso => {
-                // The primal methods can start anywhere, but would be slow to find out that there is no solution.
-                interior_point(region, self.runtime)?;
-                let start = self.primal_start(Region::Dense(region))?.to_dense();
-                if self.settings.method == Method::PGlasso {
-                    iteration.run(&mut PGlasso::new(region, start, 0.1), LAST_RESORT)?;
-                } else {
-                    let (covariance, _) =
-                        self.start.covariance_and_coefficients(self.component, region, self.runtime)?;
-                    iteration
-                        .run(&mut DpGlasso::new(region, start, covariance, crate::tune!("DPACC", 0.05)), LAST_RESORT)?;
-                }
-            }
+        }
+        if method == Method::Auto && !iteration.is_over() && Newton::is_affordable(region) {
+            let mut solver = Newton::new(region, iteration.best_precision().unwrap_or(&precision));
+            iteration.run(&mut solver, Patience::while_improving(40))?;
+        }
+        if method == Method::Auto && !iteration.is_over() {
+            let start = iteration.best_precision().unwrap_or(&precision).to_dense();
+            iteration.run(&mut PGlasso::new(region, start, 0.0), LAST_RESORT)?;
         }
         iteration.finish()
     }
 
     /// Starts with the fastest steps on trust, and takes more care each time that they stall or break down.
-    fn run_glasso(&self, region: &DenseBox, iteration: &mut Iteration) -> Result<()> {
+    fn run_glasso(
+        &self,
+        region: &DenseBox,
+        covariance: Square<f64>,
+        precision: &SparseSymmetric,
+        iteration: &mut Iteration,
+    ) -> Result<()> {
         let runtime = self.runtime;
-        let (mut covariance, mut coefficients) =
-            self.start.covariance_and_coefficients(self.component, region, runtime)?;
-        if region.size() > crate::tune!("SINGLE", 32.0) as usize {
+        let (covariance, coefficients) = if region.size() < SINGLE_PRECISION_FROM {
+            (covariance, coefficients_of(precision))
+        } else {
             let mut solver =
-                Glasso::<f32>::new(region, covariance.convert(), coefficients.convert(), Steps::Quick, runtime);
-            drop((covariance, coefficients));
-            iteration.run(&mut solver, 3)?;
+                Glasso::<f32>::new(region, covariance.convert(), coefficients_of(precision), Steps::Quick, runtime);
+            drop(covariance);
+            iteration.run(&mut solver, QUICK)?;
             if iteration.converged() {
                 return Ok(());
             }
-            (covariance, coefficients) = (solver.covariance.convert(), solver.coefficients.convert());
-        }
-        for (steps, patience) in [(Steps::Quick, 6), (Steps::Exact, 100)] {
-            region.clip(&mut covariance);
-            if !is_safely_definite(&covariance, runtime)? {
-                let Some(point) = interior_point(region, runtime)? else { return Ok(()) };
-                (covariance, coefficients) = (point, Square::zeros(region.size()));
-            }
-            if !coefficients.values().iter().all(|beta| beta.abs() < 1e8) {
-                coefficients = Square::zeros(region.size());
-            }
-            let mut solver = Glasso::new(region, covariance, coefficients, steps, runtime);
-            iteration.run(&mut solver, patience)?;
-            if iteration.is_over() {
-                break;
-            }
-            (covariance, coefficients) = (solver.covariance, solver.coefficients);
+            (solver.covariance.convert(), solver.coefficients.convert())
+        };
+
+        let Some(mut solver) = self.checked_glasso(region, covariance, coefficients, Steps::Quick)? else {
+            return Ok(());
+        };
+        iteration.run(&mut solver, QUICK)?;
+        if !iteration.is_over()
+            && let Some(solver) = self.checked_glasso(region, solver.covariance, solver.coefficients, Steps::Exact)?
+        {
+            let has_newton = self.settings.method == Method::Auto && Newton::is_affordable(region);
+            let patience = Patience { idle_sweeps: 100, sweeps: if has_newton { 60 } else { usize::MAX } };
+            iteration.run(&mut Accelerated::new(region, solver), patience)?;
         }
         Ok(())
+    }
+
+    /// GLASSO from this state if it is positive definite, and otherwise from one that is, if any can be found.
+    fn checked_glasso<'b>(
+        &self,
+        region: &'b DenseBox,
+        mut covariance: Square<f64>,
+        coefficients: Square<f64>,
+        steps: Steps,
+    ) -> Result<Option<Glasso<'b, f64>>> {
+        region.clip(&mut covariance);
+        let is_sound =
+            coefficients.values().iter().all(|beta| beta.abs() < 1e8) && is_safely_definite(&covariance, self.runtime)?;
+        let state = if is_sound {
+            Some((covariance, coefficients))
+        } else {
+            interior_point(region, self.runtime)?.map(|point| (point, Square::zeros(region.size())))
+        };
+        Ok(state.map(|(covariance, coefficients)| Glasso::new(region, covariance, coefficients, steps, self.runtime)))
     }
 }

@@ -40,16 +40,19 @@ impl ActiveSet {
         runtime: &Runtime,
     ) -> Result<bool> {
         let mut solved = false;
-        if self.factor_support(gram, bounds, beta) {
+        let is_regular = self.factor_support(gram, bounds, beta);
+        multiply(fitted, gram, beta, &self.active);
+        if is_regular {
             let mut newest = None;
             for _ in 0..10 * gram.size() + 10 {
                 runtime.check()?;
-                if let Some(position) = self.step_to_minimum(bounds, beta) {
+                let blocking = self.step_to_minimum(bounds, beta, fitted);
+                multiply(fitted, gram, beta, &self.active);
+                if let Some(position) = blocking {
                     // Only rounding error makes the newest coefficient leave at once.
                     solved = newest.take() == Some(self.active[position]);
                     self.remove(position);
                 } else {
-                    multiply(fitted, gram, beta, &self.active);
                     let violator = worst_violator(bounds, beta, fitted, &self.active);
                     solved = violator.is_none();
                     newest = violator.map(|(i, _)| i as u32);
@@ -62,7 +65,6 @@ impl ActiveSet {
                 }
             }
         }
-        multiply(fitted, gram, beta, &self.active);
         Ok(solved)
     }
 
@@ -90,30 +92,26 @@ impl ActiveSet {
     }
 
     /// Moves towards the minimum for the current signs. Returns the position that reached zero first, if any did.
-    fn step_to_minimum<T: Real>(&mut self, bounds: Bounds<T>, beta: &mut [T]) -> Option<usize> {
+    fn step_to_minimum<T: Real>(&mut self, bounds: Bounds<T>, beta: &mut [T], fitted: &[T]) -> Option<usize> {
         let size = self.active.len();
         self.work.clear();
-        self.work.extend(
-            self.active.iter().zip(&self.signs).map(|(&i, &sign)| {
-                if sign > 0.0 { bounds.lower[i as usize] } else { bounds.upper[i as usize] }.widen()
-            }),
-        );
+        self.work.extend(self.active.iter().zip(&self.signs).map(|(&i, &sign)| {
+            let binding = if sign > 0.0 { bounds.lower[i as usize] } else { bounds.upper[i as usize] };
+            (binding - fitted[i as usize]).widen()
+        }));
         let root = self.root.get(..size, ..size);
         solve_lower_triangular_in_place(root, as_column(&mut self.work), Par::Seq);
         solve_upper_triangular_in_place(root.transpose(), as_column(&mut self.work), Par::Seq);
 
         let (mut share, mut blocking) = (1.0, None);
-        for (position, (&i, &minimum)) in self.active.iter().zip(&self.work).enumerate() {
-            if minimum * self.signs[position] < 0.0 {
-                let now = beta[i as usize].widen();
-                let until_zero = now / (now - minimum);
-                if until_zero <= share {
-                    (share, blocking) = (until_zero, Some(position));
-                }
+        for (position, (&i, &step)) in self.active.iter().zip(&self.work).enumerate() {
+            let until_zero = -beta[i as usize].widen() / step;
+            if step * self.signs[position] < 0.0 && until_zero <= share {
+                (share, blocking) = (until_zero, Some(position));
             }
         }
-        for (&i, &minimum) in self.active.iter().zip(&self.work) {
-            beta[i as usize] = T::narrow((1.0 - share) * beta[i as usize].widen() + share * minimum);
+        for (&i, &step) in self.active.iter().zip(&self.work) {
+            beta[i as usize] += T::narrow(share * step);
         }
         blocking.inspect(|&position| beta[self.active[position] as usize] = T::ZERO)
     }

@@ -5,7 +5,7 @@
 
 use super::real::Real;
 use super::shuffle::Shuffler;
-use super::vector::{descend, multiply, select};
+use super::vector::{descend, multiply, select, vectorised};
 use super::{Bounds, BoundsBuffer};
 use crate::matrix::{Aligned, Square, padded};
 
@@ -25,6 +25,7 @@ struct Descent {
     shuffler: Shuffler,
     passes: usize,
     goal: f64,
+    longest_pass: f64,
 }
 
 impl Descent {
@@ -36,20 +37,26 @@ impl Descent {
         order: &mut [u32],
         beta: &mut [T],
         fitted: &mut [T],
+        change: &mut [T],
     ) -> bool {
         let size = fitted.len();
         let (lower, upper, beta) = (&bounds.lower[..size], &bounds.upper[..size], &mut beta[..size]);
-        while self.passes < self.effort.max_passes {
+        // Added to the fitted values one by one, small steps would be lost to rounding.
+        let change = &mut change[..size];
+        change.fill(T::ZERO);
+        let mut settled = false;
+        while !settled && self.passes < self.effort.max_passes {
             // A fixed order crawls when one factor dominates the variables.
             self.shuffler.shuffle(order);
             let moved = descend(
                 gram,
                 order,
-                fitted,
+                change,
                 #[inline(always)]
-                |i, fitted, reach| {
+                |i, change, reach| {
                     // Soft thresholding: go to zero, but no further than keeps the fitted value in bounds.
-                    let distance = (-beta[i]).clip((lower[i] - fitted) * reach, (upper[i] - fitted) * reach);
+                    let (down, up) = (lower[i] - fitted[i] - change, upper[i] - fitted[i] - change);
+                    let distance = (-beta[i]).clip(down * reach, up * reach);
                     beta[i] += distance;
                     distance
                 },
@@ -57,12 +64,18 @@ impl Descent {
             crate::count(0, order.len() * size);
             crate::count(1, 1);
             self.passes += 1;
-            self.goal = self.goal.max(self.effort.relative * moved);
-            if moved <= self.goal || !moved.is_finite() {
-                return moved.is_finite();
+            if !moved.is_finite() {
+                break;
             }
+            self.longest_pass = self.longest_pass.max(moved);
+            self.goal = self.goal.max(self.effort.relative * moved);
+            settled = moved <= self.goal;
         }
-        false
+        vectorised(
+            #[inline(always)]
+            || fitted.iter_mut().zip(change).for_each(|(fitted, change)| *fitted += *change),
+        );
+        settled
     }
 }
 
@@ -72,6 +85,7 @@ struct Gathered<T> {
     bounds: BoundsBuffer<T>,
     beta: Aligned<T>,
     fitted: Aligned<T>,
+    change: Aligned<T>,
     order: Vec<u32>,
 }
 
@@ -94,7 +108,8 @@ impl<T: Real> Gathered<T> {
         self.order.extend(0..set.len() as u32);
         let fitted = &mut self.fitted[..padded(set.len())];
         multiply(fitted, &self.gram, &self.beta, &self.order);
-        let settled = descent.run(&self.gram, self.bounds.view(), &mut self.order, &mut self.beta, fitted);
+        let settled =
+            descent.run(&self.gram, self.bounds.view(), &mut self.order, &mut self.beta, fitted, &mut self.change);
         for (n, &i) in set.iter().enumerate() {
             beta[i as usize] = self.beta[n];
         }
@@ -106,6 +121,7 @@ impl<T: Real> Gathered<T> {
 pub struct Lasso<T> {
     working_set: Vec<u32>,
     violators: Vec<u32>,
+    change: Aligned<T>,
     gathered: Gathered<T>,
     gather_up_to: usize,
 }
@@ -113,6 +129,7 @@ pub struct Lasso<T> {
 pub struct Outcome {
     pub passes: usize,
     pub settled: bool,
+    pub longest_pass: f64,
 }
 
 impl<T: Real> Lasso<T> {
@@ -124,11 +141,13 @@ impl<T: Real> Lasso<T> {
             bounds: BoundsBuffer::new(limit),
             beta: Aligned::zeros(limit),
             fitted: Aligned::zeros(limit),
+            change: Aligned::zeros(limit),
             order: Vec::with_capacity(limit),
         };
         Self {
             working_set: Vec::with_capacity(size),
             violators: Vec::with_capacity(size),
+            change: Aligned::zeros(size),
             gathered,
             gather_up_to: limit,
         }
@@ -145,7 +164,8 @@ impl<T: Real> Lasso<T> {
         effort: Effort,
         seed: u64,
     ) -> Outcome {
-        let mut descent = Descent { effort, shuffler: Shuffler::new(seed), passes: 0, goal: effort.absolute };
+        let mut descent =
+            Descent { effort, shuffler: Shuffler::new(seed), passes: 0, goal: effort.absolute, longest_pass: 0.0 };
         self.working_set.clear();
         select([beta, fitted, bounds.lower, bounds.upper], &mut self.working_set, |[beta, guess, lower, upper]| {
             (beta != T::ZERO) | (guess <= lower) | (guess >= upper)
@@ -163,14 +183,14 @@ impl<T: Real> Lasso<T> {
                 if !fitted_is_current {
                     multiply(fitted, gram, beta, &self.working_set);
                 }
-                let settled = descent.run(gram, bounds, &mut self.working_set, beta, fitted);
+                let settled = descent.run(gram, bounds, &mut self.working_set, beta, fitted, &mut self.change);
                 self.working_set.retain(|&i| beta[i as usize] != T::ZERO);
                 settled
             };
             fitted_is_current = true;
             // Every round takes a pass, so `max_passes` bounds this loop.
             if !settled || !self.admit_violators(gram, bounds, beta, fitted, descent.goal) {
-                return Outcome { passes: descent.passes, settled };
+                return Outcome { passes: descent.passes, settled, longest_pass: descent.longest_pass };
             }
         }
     }

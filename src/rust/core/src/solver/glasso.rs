@@ -8,10 +8,16 @@ use crate::kernel::BoundsBuffer;
 use crate::kernel::active_set::ActiveSet;
 use crate::kernel::lasso::{Effort, Lasso};
 use crate::kernel::real::Real;
-use crate::kernel::vector::{dot, squared_distance, vectorised};
+use crate::kernel::vector::{dot, select, squared_distance, vectorised};
 use crate::matrix::{Aligned, SparseSymmetric, Square};
 use crate::runtime::Runtime;
-use crate::tune;
+
+/// How far a quick step goes, relative to the optimum for its column. It saves a third of the sweeps.
+const OVER_RELAXATION: f64 = 1.35;
+/// The most columns that are updated at once. Threads share them, and their rows are written together.
+const LARGEST_BATCH: usize = 16;
+/// A column waits for the next batch if its coefficients on this one add up to more, as the two would overshoot.
+const MOST_RELIANCE: f64 = 0.2;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Steps {
@@ -43,10 +49,22 @@ struct Update<T> {
     settled: bool,
 }
 
+/// One thread's scratch space.
 struct Worker<T> {
     bounds: BoundsBuffer<T>,
     lasso: Lasso<T>,
     active_set: ActiveSet,
+}
+
+/// The regression coefficients of each column of a precision matrix.
+pub fn coefficients_of<T: Real>(precision: &SparseSymmetric) -> Square<T> {
+    let mut coefficients = Square::zeros(precision.size());
+    for (j, beta) in coefficients.columns_mut().enumerate() {
+        let factor = precision.column(j).find(|&(i, _)| i == j).map_or(0.0, |(_, theta)| -theta.recip());
+        precision.column(j).for_each(|(i, theta)| beta[i] = T::narrow(factor * theta));
+        beta[j] = T::ZERO;
+    }
+    coefficients
 }
 
 impl<'a, T: Real> Glasso<'a, T> {
@@ -58,16 +76,11 @@ impl<'a, T: Real> Glasso<'a, T> {
         runtime: &Runtime,
     ) -> Self {
         let size = region.size();
-        let batch = if steps == Steps::Exact || size < 64 {
-            1
-        } else {
-            (size / tune!("BDIV", 24.0) as usize).clamp(1, tune!("BATCH", 16.0) as usize)
-        };
+        let batch = if steps == Steps::Exact || size < 128 { 1 } else { (size / 24).min(LARGEST_BATCH) };
         let update =
             |_| Update { column: Aligned::zeros(size), residual_variance: 1.0, squared_step: 0.0, settled: true };
         let worker =
             || Worker { bounds: BoundsBuffer::new(size), lasso: Lasso::new(size), active_set: ActiveSet::default() };
-        let workers = if batch == 1 { vec![worker()] } else { runtime.scratch(worker) };
         Self {
             region,
             covariance,
@@ -75,42 +88,46 @@ impl<'a, T: Real> Glasso<'a, T> {
             diagonal: vec![1.0; size],
             steps,
             updates: (0..batch).map(update).collect(),
-            workers,
+            workers: if batch == 1 { vec![worker()] } else { runtime.scratch(worker) },
             sweeps: 0,
         }
     }
 
-    /// Updates one batch of columns from `first` on. Returns their squared step, and how many went wrong.
-    pub fn update_columns(&mut self, first: usize, runtime: &Runtime) -> Result<(f64, usize)> {
-        let count = self.updates.len().min(self.region.size() - first);
+    fn batch_size(&self, first: usize) -> usize {
+        let most = self.updates.len().min(self.region.size() - first);
+        let reliance =
+            |j: usize| self.coefficients.column(j)[first..j].iter().map(|beta| beta.abs().widen()).sum::<f64>();
+        (1..most).find(|&count| reliance(first + count) > MOST_RELIANCE).unwrap_or(most)
+    }
+
+    /// Updates a batch of columns. Returns their squared step, and how many went wrong.
+    pub fn update_columns(&mut self, first: usize, count: usize, runtime: &Runtime) -> Result<(f64, usize)> {
         let (region, covariance, steps, sweeps) = (self.region, &self.covariance, self.steps, self.sweeps);
+        let stretch = T::narrow(if steps == Steps::Quick { OVER_RELAXATION } else { 1.0 });
         let columns = (first..).zip(self.coefficients.columns_mut().skip(first)).zip(&mut self.updates[..count]);
         runtime.share(&mut self.workers, columns, |worker, ((j, beta), update)| {
             region.write_column(j, &mut worker.bounds);
-            worker.regress(covariance, j, beta, update, steps, (sweeps << 32) + j as u64, runtime)
+            update.column.copy_from_slice(covariance.column(j));
+            worker.regress(covariance, beta, update, steps, (sweeps << 32) + j as u64, runtime)?;
+            worker.form_column(covariance.column(j), j, beta, update, stretch);
+            Ok(())
         })?;
 
         let (mut moved, mut failures) = (0.0, 0);
         for (j, update) in (first..).zip(&mut self.updates[..count]) {
+            // The entries of W_11 beta that belong to earlier columns of the batch have gone stale.
+            let beta = self.coefficients.column(j);
+            for i in (first..j).filter(|&i| beta[i] == T::ZERO) {
+                let (fitted, (lower, upper)) = (T::narrow(dot(self.covariance.column(i), beta)), region.limits(i, j));
+                update.column[i] = relax(self.covariance[(j, i)], fitted, stretch, T::narrow(lower), T::narrow(upper));
+            }
+            self.covariance.column_mut(j).copy_from_slice(&update.column);
+            (first..j).for_each(|i| self.covariance[(j, i)] = update.column[i]);
             if update.residual_variance > 0.0 {
-                if tune!("FIX", 0.0) > 0.0 {
-                    let beta = self.coefficients.column(j);
-                    for i in first..j {
-                        let (lower, upper) = region.limits(i, j);
-                        if beta[i] == T::ZERO {
-                            update.column[i] = T::narrow(dot(self.covariance.column(i), beta).clip(lower, upper));
-                        }
-                    }
-                }
-                self.covariance.column_mut(j).copy_from_slice(&update.column);
                 self.diagonal[j] = update.residual_variance.recip();
-                moved += update.squared_step * self.diagonal[j].powi(2);
             }
+            moved += update.squared_step * self.diagonal[j].powi(2);
             failures += usize::from(!(update.residual_variance > 0.0 && update.settled));
-            // Where two columns of the batch meet, the later one stands.
-            for i in first..j {
-                self.covariance[(j, i)] = self.covariance[(i, j)];
-            }
         }
         self.covariance.mirror_columns(first, count);
         Ok((moved, failures))
@@ -122,73 +139,62 @@ impl<'a, T: Real> Glasso<'a, T> {
     }
 }
 
+#[inline(always)]
+fn relax<T: Real>(old: T, fitted: T, stretch: T, lower: T, upper: T) -> T {
+    (old + stretch * (fitted - old)).clip(lower, upper).flush()
+}
+
 impl<T: Real> Worker<T> {
-    /// Regresses variable `j` on the others, and writes its new column of `W` to `update`.
-    #[allow(clippy::too_many_arguments)]
+    /// Solves the lasso, and leaves `W_11 beta` in the update's column.
     fn regress(
         &mut self,
         covariance: &Square<T>,
-        j: usize,
         beta: &mut [T],
         update: &mut Update<T>,
         steps: Steps,
         seed: u64,
         runtime: &Runtime,
     ) -> Result<()> {
-        let (old, new, bounds) = (covariance.column(j), &mut *update.column, self.bounds.view());
-        new.copy_from_slice(old);
-        let effort = match steps {
-            Steps::Quick => {
-                Effort { relative: tune!("REL", 0.2f64).powi(2), absolute: T::EPSILON.powi(2), max_passes: 60 }
-            }
-            Steps::Exact => Effort { relative: 1e-4, absolute: T::EPSILON.powi(2), max_passes: 20 },
-        };
-        update.settled = self.lasso.solve(covariance, bounds, beta, new, effort, seed).settled;
-        if steps == Steps::Exact || !update.settled {
-            crate::count(4, 1);
-            update.settled = self.active_set.solve(covariance, bounds, beta, new, runtime)?;
-        }
-        let explained = dot(beta, new);
+        let (relative, max_passes) =
+            if steps == Steps::Quick { (crate::tune!("REL", 0.27f64).powi(2), 200) } else { (1e-4, 20) };
+        let effort = Effort { relative, absolute: T::EPSILON.powi(2), max_passes };
+        let outcome = self.lasso.solve(covariance, self.bounds.view(), beta, &mut update.column, effort, seed);
+        update.settled = (outcome.settled && steps == Steps::Quick)
+            || self.active_set.solve(covariance, self.bounds.view(), beta, &mut update.column, runtime)?;
+        // On the support, W is pinned to the box and only beta shows that there is work left.
+        update.squared_step = 0.1 * outcome.longest_pass;
+        Ok(())
+    }
 
-        let stretch = T::narrow(if steps == Steps::Quick { tune!("OMEGA", 1.4) } else { 1.0 });
-        let snap = tune!("SNAP", 1.0);
+    /// Turns `W_11 beta` into column `j`: on the box where `beta` is not zero, and inside it elsewhere.
+    fn form_column(&self, old: &[T], j: usize, beta: &[T], update: &mut Update<T>, stretch: T) {
+        let new = &mut *update.column;
+        let explained = dot(beta, new);
         new[j] = old[j];
         vectorised(
             #[inline(always)]
             || {
-                let size = new.len();
-                let (old, beta, lower, upper) =
-                    (&old[..size], &beta[..size], &bounds.lower[..size], &bounds.upper[..size]);
-                for i in 0..size {
-                    let inside = (old[i] + stretch * (new[i] - old[i])).clip(lower[i], upper[i]).flush();
-                    let binding = if beta[i] > T::ZERO { lower[i] } else { upper[i] };
-                    let binding = if snap == 1.0 {
-                        binding
-                    } else if snap == 0.0 {
-                        new[i]
-                    } else {
-                        new[i].clip(lower[i], upper[i])
-                    };
-                    new[i] = if beta[i] == T::ZERO { inside } else { binding };
+                let bounds = self.bounds.lower.iter().zip(self.bounds.upper.iter());
+                for ((new, (&old, &beta)), (&lower, &upper)) in new.iter_mut().zip(old.iter().zip(beta)).zip(bounds) {
+                    let binding = if beta > T::ZERO { lower } else { upper };
+                    *new = if beta == T::ZERO { relax(old, *new, stretch, lower, upper) } else { binding };
                 }
             },
         );
         // 1 / theta_22 = w_22 - beta' w_12, in the form whose error is of second order in that of beta.
-        update.residual_variance =
-            old[j].widen() - if tune!("SECOND", 1.0) > 0.0 { 2.0 * dot(beta, new) - explained } else { dot(beta, new) };
-        update.squared_step = squared_distance(old, new);
-        Ok(())
+        update.residual_variance = old[j].widen() - 2.0 * dot(beta, new) + explained;
+        update.squared_step += squared_distance(old, new);
     }
 }
 
 impl<T: Real> Solver for Glasso<'_, T> {
     fn sweep(&mut self, runtime: &Runtime) -> Result<f64> {
         let size = self.region.size();
-        let (mut moved, mut failures) = (0.0, 0);
-        for first in (0..size).step_by(self.updates.len()) {
-            let (step, failed) = self.update_columns(first, runtime)?;
-            moved += step;
-            failures += failed;
+        let (mut first, mut moved, mut failures) = (0, 0.0, 0);
+        while first < size {
+            let count = self.batch_size(first);
+            let (step, failed) = self.update_columns(first, count, runtime)?;
+            (first, moved, failures) = (first + count, moved + step, failures + failed);
             if failures > size / 16 {
                 return Ok(f64::NAN);
             }
@@ -197,8 +203,20 @@ impl<T: Real> Solver for Glasso<'_, T> {
         Ok(moved / size as f64)
     }
 
+    /// The average of the working precision and its transpose.
     fn precision(&self) -> SparseSymmetric {
-        let average = |i, j| (self.working_precision(i, j) + self.working_precision(j, i)) / 2.0;
-        SparseSymmetric::from_dense(&Square::from_fn(self.region.size(), average))
+        let size = self.region.size();
+        let (mut triangle, mut support) = (Vec::new(), Vec::new());
+        for j in 0..size {
+            triangle.push((j, j, self.diagonal[j]));
+            support.clear();
+            select([self.coefficients.column(j)], &mut support, |[beta]| beta != T::ZERO);
+            for i in support.iter().map(|&i| i as usize) {
+                if i < j || self.coefficients[(j, i)] == T::ZERO {
+                    triangle.push((i, j, (self.working_precision(i, j) + self.working_precision(j, i)) / 2.0));
+                }
+            }
+        }
+        SparseSymmetric::from_triangle(size, || triangle.iter().copied().filter(|&(_, _, theta)| theta != 0.0))
     }
 }

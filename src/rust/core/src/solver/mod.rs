@@ -1,8 +1,10 @@
-//! The paper's three algorithms. Each updates one column at a time, in the units of a
+//! The paper's three algorithms, which update one column at a time, and a last resort. All work in the units of a
 //! [`Component`](crate::component::Component), where `w_22 = 1`.
 
+pub mod accelerated;
 pub mod dpglasso;
 pub mod glasso;
+pub mod newton;
 pub mod pglasso;
 pub mod sparse_dpglasso;
 

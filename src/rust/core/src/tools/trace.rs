@@ -50,7 +50,7 @@ pub fn trace_columns(
                 let mut solver = Glasso::new(&region, covariance, Square::zeros(size), Steps::Exact, runtime);
                 precision = identity();
                 frames.try_for_each(|(j, frame)| {
-                    solver.update_columns(j, runtime)?;
+                    solver.update_columns(j, 1, runtime)?;
                     (0..size).for_each(|i| precision[(i, j)] = solver.working_precision(i, j));
                     precision.mirror_columns(j, 1);
                     write(frame, &solver.covariance, &precision);

@@ -6,9 +6,9 @@
 
 use crate::component::{DenseBox, Region, SparseBox};
 use crate::error::{Error, Result};
-use crate::factor::{BLOCK, DenseFactor, Factor, SparseFactor};
+use crate::factor::{BLOCK, DenseFactor, Factor, SparseFactor, SparseInverse};
 use crate::kernel::real::Real;
-use crate::kernel::vector::{add_product, vectorised};
+use crate::kernel::vector::{add_product, any_exceeds, select, vectorised};
 use crate::matrix::{SparseSymmetric, Square};
 use crate::runtime::Runtime;
 
@@ -96,15 +96,10 @@ fn dense_gap(
         }
         point
     };
-    let mut work = dual_point(true);
-    work.values_mut().iter_mut().zip(covariance.values()).for_each(|(error, w)| *error -= w);
-    let error = SparseSymmetric::from_dense(&work);
+    let error = stored_error(region, precision, covariance);
     let is_sparse = precision.nonzeros() < size * size / 20;
-    let squared = if is_sparse {
-        sparse_trace(&error, precision, runtime)?
-    } else {
-        dense_trace(&error, precision, work, runtime)?
-    };
+    let squared =
+        if is_sparse { sparse_trace(&error, precision, runtime)? } else { dense_trace(&error, precision, runtime)? };
     let mut gap = gap_bound(squared);
 
     // Far from the solution the bound is loose, so the dual objective is computed instead.
@@ -118,6 +113,26 @@ fn dense_gap(
     if gap.is_finite() { Ok(gap) } else { gap_at(region.shrunk_centre()) }
 }
 
+/// `E`, from the whole of `W`.
+fn stored_error(region: &DenseBox, precision: &SparseSymmetric, covariance: &Square<f64>) -> SparseSymmetric {
+    let (mut on_support, mut outside) = (vec![false; region.size()], Vec::new());
+    SparseSymmetric::from_columns(region.size(), |j, push| {
+        let w = covariance.column(j);
+        for (i, theta) in precision.column(j) {
+            on_support[i] = true;
+            push(i, Region::Dense(region).binding_limit(i, j, theta) - w[i]);
+        }
+        select([w, region.centre.column(j), region.radius.column(j)], &mut outside, |[w, centre, radius]| {
+            (w < centre - radius) | (w > centre + radius)
+        });
+        for i in outside.drain(..).map(|i| i as usize).filter(|&i| !on_support[i]) {
+            let (lower, upper) = region.limits(i, j);
+            push(i, w[i].clip(lower, upper) - w[i]);
+        }
+        on_support.fill(false);
+    })
+}
+
 /// `E`, from blocks of columns of `W` that are used and dropped.
 fn streamed_error(
     region: &SparseBox,
@@ -125,18 +140,18 @@ fn streamed_error(
     factor: &SparseFactor,
     runtime: &Runtime,
 ) -> Result<SparseSymmetric> {
-    let order = factor.order();
+    let (order, inverse) = (&factor.order, SparseInverse::new(factor, runtime)?);
     let mut found = vec![Vec::new(); order.len().div_ceil(BLOCK)];
     let blocks = (0..).step_by(BLOCK).zip(order.chunks(BLOCK)).zip(&mut found);
-    runtime.share(&mut runtime.scratch(|| factor.block_storage()), blocks, |storage, ((first, columns), found)| {
-        let block = factor.inverse_block(columns, first, storage);
+    runtime.share(&mut runtime.scratch(|| inverse.block_storage()), blocks, |storage, ((first, columns), found)| {
+        let block = inverse.block(columns, first, storage);
         let clearance = columns.iter().map(|&j| region.clearance[j]).fold(f64::INFINITY, f64::min);
         let mut large = Vec::new();
         vectorised(
             #[inline(always)]
             || {
                 for (place, row) in block.iter().enumerate().skip(first) {
-                    if row.iter().fold(false, |any, w| any | (w.abs() > clearance)) {
+                    if any_exceeds(row, clearance) {
                         large.push(place);
                     }
                 }
@@ -152,11 +167,11 @@ fn streamed_error(
                     .filter(|&&place| block[place][lane].abs() > region.clearance[j])
                     .map(|&place| (order[place], 0.0)),
             );
-            rows.retain(|&(i, _)| factor.place(i) >= first + lane);
+            rows.retain(|&(i, _)| factor.place[i] >= first + lane);
             rows.sort_by_key(|&(i, _)| i);
             rows.dedup_by_key(|&mut (i, _)| i);
             for (i, theta) in rows {
-                let (w, (lower, upper)) = (block[factor.place(i)][lane], region.component.limits(i, j));
+                let (w, (lower, upper)) = (block[factor.place[i]][lane], region.component.limits(i, j));
                 let dual =
                     if theta == 0.0 { w.clip(lower, upper) } else { Region::Sparse(region).binding_limit(i, j, theta) };
                 if dual != w {
@@ -194,17 +209,12 @@ fn sparse_trace(error: &SparseSymmetric, precision: &SparseSymmetric, runtime: &
     Ok(sums.iter().sum())
 }
 
-/// The same trace from the dense product `Theta E`, which is written over `product`.
-fn dense_trace(
-    error: &SparseSymmetric,
-    precision: &SparseSymmetric,
-    mut product: Square<f64>,
-    runtime: &Runtime,
-) -> Result<f64> {
+/// The same trace from the dense product `Theta E`.
+fn dense_trace(error: &SparseSymmetric, precision: &SparseSymmetric, runtime: &Runtime) -> Result<f64> {
+    let mut product = Square::zeros(error.size());
     let (size, stride, dense) = (product.size(), product.stride(), precision.to_dense());
     runtime.map(product.values_mut().chunks_mut(stride * COLUMNS_PER_TASK).enumerate(), |(task, columns)| {
         for (j, column) in (task * COLUMNS_PER_TASK..).zip(columns.chunks_exact_mut(stride)) {
-            column.fill(0.0);
             let weights = error.values(j);
             add_product(column, &dense, error.rows(j), |n| weights[n]);
         }

@@ -125,7 +125,7 @@ impl DenseBox {
 
     /// Keeps a `share` of each entry's distance from the centre, and clips it.
     pub fn pull_in(&self, matrix: &mut Square<f64>, share: f64) {
-        self.update(matrix, |value, centre, radius| centre + (share * (value - centre)).clip(-radius, radius));
+        self.update(matrix, move |value, centre, radius| centre + (share * (value - centre)).clip(-radius, radius));
     }
 
     #[inline(always)]
@@ -133,7 +133,7 @@ impl DenseBox {
         let limits = self.centre.values().iter().zip(self.radius.values());
         vectorised(
             #[inline(always)]
-            || {
+            move || {
                 for (value, (&centre, &radius)) in matrix.values_mut().iter_mut().zip(limits) {
                     *value = change(*value, centre, radius);
                 }

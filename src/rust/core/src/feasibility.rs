@@ -62,20 +62,13 @@ pub fn interior_point(region: &DenseBox, runtime: &Runtime) -> Result<Option<Squ
             return Ok(Some(solver.covariance));
         }
         let Some(factor) = DenseFactor::new(covariance.clone(), runtime)? else { break };
-        let inverse = Factor::Dense(factor).inverse(runtime)?;
+        let inverse = factor.inverse(runtime)?;
         let trace = trace(&inverse);
         let ceiling = largest_inner_product(region, &inverse);
         if ceiling <= SINGULAR * trace {
             return Err(Error::Unbounded(most_at_fault(&inverse)));
         } else if ceiling <= NEARLY_SINGULAR * trace {
             near_proof = Some(most_at_fault(&inverse));
-        }
-        if crate::tune!("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "raised {raised:.3e} ceiling {:.3e} trace {trace:.2e} off {:.2e}",
-                ceiling / trace,
-                (ceiling + raised * trace) / size as f64
-            );
         }
 
         // At the solution of the raised problem, this sum is the size. Lowering from far off it would jam the sweeps.

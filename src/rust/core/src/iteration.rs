@@ -14,6 +14,9 @@ use crate::solver::Solver;
 /// A gap per variable that is under the rounding error of the objective. It is accepted when sweeps do no better.
 const ROUNDING_GAP: f64 = 1e-15;
 
+/// Until a certificate has measured it. It is lower on easy problems and higher on hard ones.
+const FIRST_GAP_PER_STEP: f64 = 0.05;
+
 /// The work on one component, which may pass through several solvers.
 pub struct Iteration<'a> {
     component: &'a Component<'a>,
@@ -25,7 +28,7 @@ pub struct Iteration<'a> {
     converged: bool,
     sweeps: usize,
     /// The gap over the sweep's step at the last certificate.
-    gap_per_step: f64,
+    gap_per_step: Option<f64>,
     history: Vec<SweepRecord>,
     /// The precision before the next sweep, if a history is kept.
     previous: Option<SparseSymmetric>,
@@ -53,7 +56,7 @@ pub struct Outcome {
     pub estimate: Estimate,
     pub converged: bool,
     pub sweeps: usize,
-    pub gap_per_step: f64,
+    pub gap_per_step: Option<f64>,
     pub history: Vec<SweepRecord>,
 }
 
@@ -62,7 +65,7 @@ impl<'a> Iteration<'a> {
         component: &'a Component,
         region: Region<'a>,
         settings: &'a Settings,
-        gap_per_step: f64,
+        gap_per_step: Option<f64>,
         share: f64,
         runtime: &'a Runtime,
     ) -> Self {
@@ -106,11 +109,7 @@ impl<'a> Iteration<'a> {
             let started = Instant::now();
             let step = solver.sweep(self.runtime)?;
             self.sweeps += 1;
-            crate::count(5, 1);
             let rule_is_met = self.record(solver, started.elapsed().as_secs_f64())?;
-            if crate::tune!("LOG", 0.0) > 1.0 {
-                eprintln!("   sweep {} step {step:.2e}", self.sweeps);
-            }
             if !step.is_finite() {
                 break;
             }
@@ -122,22 +121,13 @@ impl<'a> Iteration<'a> {
                 StopRule::Objective(_) => rule_is_met,
                 _ => {
                     rule_is_met
-                        && self.gap_per_step * step <= self.settings.tolerance
+                        && self.gap_per_step.unwrap_or(FIRST_GAP_PER_STEP) * step <= self.settings.tolerance
                         && self.sweeps >= next_certificate
                 }
             };
             let overdue = idle > 0 && idle % 16 == 0;
             if expected || overdue || stalled || self.is_over() {
                 let gap = self.offer(solver.precision())?;
-                if crate::tune!("LOG", 0.0) > 0.0 {
-                    eprintln!(
-                        "  p {} lambda {:.4} sweep {} step {step:.2e} gap {gap:.2e} ratio {:.2e} idle {idle}",
-                        self.component.size(),
-                        self.component.lambda,
-                        self.sweeps,
-                        gap / step
-                    );
-                }
                 self.converged = match self.settings.stop_rule {
                     StopRule::Objective(_) => rule_is_met && self.best.is_some(),
                     _ => {
@@ -145,7 +135,7 @@ impl<'a> Iteration<'a> {
                     }
                 };
                 if gap.is_finite() && step > 0.0 {
-                    self.gap_per_step = (gap / step).clamp(1e-3, 1e9);
+                    self.gap_per_step = Some((gap / step).clamp(1e-3, 1e9));
                 }
                 // A prediction that keeps failing must not cost a certificate every sweep.
                 next_certificate = self.sweeps + 1 + self.sweeps / 16;
@@ -188,9 +178,8 @@ impl<'a> Iteration<'a> {
     /// definite is shrunk towards its diagonal until it is, but only if the sweeps have run out.
     fn offer(&mut self, precision: SparseSymmetric) -> Result<f64> {
         let shares: &[f64] = if self.is_over() { &[1.0, 0.999, 0.99, 0.9, 0.7, 0.4, 0.1] } else { &[1.0] };
-        for share in shares {
-            let shrunk = precision.map(|i, j, theta| if i == j { theta } else { share * theta });
-            crate::count(6, 1);
+        for &share in shares {
+            let shrunk = precision.scaled(|i, j| if i == j { 1.0 } else { share });
             let Some(estimate) = certify(self.region, shrunk, self.settings.memory_limit, self.runtime)? else {
                 continue;
             };

@@ -32,19 +32,3 @@ pub use penalty::Penalty;
 pub use problem::{Grid, Method, Problem, Route, Settings, StopRule};
 pub use runtime::Host;
 pub use solution::{Fit, Path};
-
-// TUNING
-#[macro_export]
-macro_rules! tune {
-    ($n:expr, $d:expr) => {{
-        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var($n).map_or($d, |v| v.parse().unwrap()))
-    }};
-}
-pub static COUNTS: [std::sync::atomic::AtomicUsize; 8] = [const { std::sync::atomic::AtomicUsize::new(0) }; 8];
-#[inline(always)]
-pub fn count(i: usize, n: usize) {
-    if tune!("COUNT", 0.0) > 0.0 {
-        COUNTS[i].fetch_add(n, std::sync::atomic::Ordering::Relaxed);
-    }
-}

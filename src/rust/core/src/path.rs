@@ -40,7 +40,7 @@ fn screen_for(
     runtime: &Runtime,
 ) -> Result<(Screen, Vec<f64>, bool)> {
     let size = problem.covariance.size();
-    let memory = Budget::Bytes(settings.memory_limit / 2.0);
+    let memory = Budget::Bytes(settings.memory_limit);
     match grid {
         Grid::Given(lambdas) => {
             let smallest = lambdas.last().copied().unwrap_or(f64::INFINITY);
@@ -77,7 +77,7 @@ impl Walk<'_> {
     fn solve(&self, lambdas: &[f64]) -> Result<(Vec<Fit>, Failure)> {
         let size = self.problem.covariance.size();
         let has_room = size <= LARGE && 4.0 * dense_bytes(size) <= self.settings.memory_limit;
-        let lanes = if lambdas.len() >= 6 && has_room { crate::tune!("LANES", 2.0) as usize } else { 1 };
+        let lanes = if lambdas.len() >= 6 && has_room { 2 } else { 1 };
         let results = self
             .runtime
             .map(0..lanes, |lane| Ok(self.solve_lane(lambdas.iter().copied().skip(lane).step_by(lanes))))?;

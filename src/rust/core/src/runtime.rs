@@ -134,7 +134,7 @@ impl Runtime<'_> {
         (0..self.threads()).map(|_| make()).collect()
     }
 
-    /// Shares the items among as many threads as there are `scratch` spaces. Allocates nothing.
+    /// Shares the items among as many threads as there are `scratch` spaces.
     pub fn share<S: Send, I: Send>(
         &self,
         scratch: &mut [S],

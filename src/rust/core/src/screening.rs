@@ -3,6 +3,7 @@
 use faer::{Mat, MatRef};
 
 use crate::error::{Error, Result};
+use crate::kernel::vector::any_exceeds;
 use crate::penalty::Penalty;
 use crate::problem::Problem;
 use crate::runtime::Runtime;
@@ -57,7 +58,8 @@ impl Screen {
                 Ok(())
             })?;
             screen.pairs.extend(found.into_iter().flatten());
-            let bytes = (screen.pairs.len() * size_of::<Pair>()) as f64;
+            // A growing list holds up to twice its length.
+            let bytes = (screen.pairs.len() * 2 * size_of::<Pair>()) as f64;
             match budget {
                 Budget::Bytes(limit) if bytes > limit => {
                     return Err(Error::TooLarge(bytes * (tiles.len() as f64 / (32 * (round + 1)) as f64).max(1.0)));
@@ -123,7 +125,7 @@ fn strong_pairs(block: MatRef<f64>, (top, left): (usize, usize), penalty: &Penal
         let column = column.subrows(0, block.nrows().min(j - top));
         let values = column.try_as_col_major().expect("S is stored by columns").as_slice();
         for (first, chunk) in (top..).step_by(16).zip(values.chunks(16)) {
-            if uniform && !chunk.iter().fold(false, |any, value| any | (value.abs() > floor)) {
+            if uniform && !any_exceeds(chunk, floor) {
                 continue;
             }
             for (i, value) in (first..).zip(chunk) {
@@ -164,9 +166,7 @@ impl Partition {
     pub fn new(size: usize, mut groups: Vec<Group>) -> Self {
         let mut home = vec![(0, 0); size];
         for (index, group) in groups.iter_mut().enumerate() {
-            if crate::tune!("PERMUTE", 1.0) > 0.0 {
-                interleave(&mut group.members);
-            }
+            interleave(&mut group.members);
             group.members.iter().enumerate().for_each(|(position, &variable)| home[variable] = (index, position));
         }
         Self { groups, home }

@@ -32,7 +32,7 @@ impl Point {
             objective: f64::NAN,
             gap: f64::NAN,
         };
-        let outcome = Outcome { estimate, converged: false, sweeps: 0, gap_per_step: 1.0, history: Vec::new() };
+        let outcome = Outcome { estimate, converged: false, sweeps: 0, gap_per_step: None, history: Vec::new() };
         let part = Part { scale: vec![1.0; precision.size()], outcome };
         Self { lambda: None, partition: Partition::whole(precision.size()), parts: vec![part] }
     }
@@ -90,11 +90,11 @@ impl Point {
 pub struct Start<'a>(pub Option<&'a Point>);
 
 impl Start<'_> {
-    /// The point's prediction of the gap from a sweep's step.
-    pub fn gap_per_step(self, component: &Component) -> f64 {
+    /// The ratio of the gap to a sweep's step in the largest part that this component grew from.
+    pub fn gap_per_step(self, component: &Component) -> Option<f64> {
         let parts =
             self.0.into_iter().flat_map(|point| component.members.iter().map(|&variable| point.locate(variable).0));
-        parts.max_by_key(|part| part.scale.len()).map_or(1.0, |part| part.outcome.gap_per_step)
+        parts.max_by_key(|part| part.scale.len()).and_then(|part| part.outcome.gap_per_step)
     }
 
     /// A positive definite precision: the point's, unless it is a user's and the diagonal start is better.

@@ -3,7 +3,7 @@
 use crate::certificate::Estimate;
 use crate::component::{Component, DenseBox, Region, SparseBox};
 use crate::error::{Error, Result};
-use crate::factor::{DenseFactor, Factor};
+use crate::factor::DenseFactor;
 use crate::feasibility::{interior_point, is_safely_definite};
 use crate::iteration::{Iteration, Outcome, Patience};
 use crate::matrix::{SparseSymmetric, Square};
@@ -52,12 +52,13 @@ impl<'a> Task<'a> {
                 objective: 1.0,
                 gap: 0.0,
             };
-            return Ok(Outcome { estimate, converged: true, sweeps: 0, gap_per_step: 1.0, history: Vec::new() });
+            return Ok(Outcome { estimate, converged: true, sweeps: 0, gap_per_step: None, history: Vec::new() });
         }
         if self.takes_sparse_route(fits) {
-            let outcome = self.solve_sparse(&SparseBox::new(self.component, partners()), fits)?;
+            let can_fall_back = fits && self.settings.route == Route::Auto;
+            let outcome = self.solve_sparse(&SparseBox::new(self.component, partners()), can_fall_back)?;
             let is_final = outcome.converged || outcome.sweeps >= self.settings.max_sweeps;
-            if is_final || !fits || self.settings.route == Route::Sparse {
+            if is_final || !can_fall_back {
                 return Ok(outcome);
             }
         }
@@ -73,7 +74,7 @@ impl<'a> Task<'a> {
         match (self.settings.method, self.settings.route) {
             (Method::Glasso | Method::PGlasso, _) | (_, Route::Dense) => false,
             (_, Route::Sparse) => true,
-            _ if !dense_fits => candidates <= size / 20,
+            _ if !dense_fits => candidates <= size / 50,
             (Method::DpGlasso, Route::Auto) => size >= 40 * (candidates + 1),
             (Method::Auto, Route::Auto) => size >= 1000 && size >= 10 * (candidates + 1).pow(2),
         }
@@ -96,9 +97,13 @@ impl<'a> Task<'a> {
 
     fn solve_sparse(&self, region: &SparseBox, can_fall_back: bool) -> Result<Outcome> {
         let mut iteration = self.iteration(Region::Sparse(region));
-        let mut solver = SparseDpGlasso::new(region, &self.primal_start(Region::Sparse(region))?);
-        let idle_sweeps = if can_fall_back && self.settings.route == Route::Auto { 5 } else { 50 };
-        iteration.run(&mut solver, Patience::while_improving(idle_sweeps))?;
+        let start = self.primal_start(Region::Sparse(region))?;
+        iteration.run(&mut SparseDpGlasso::<f32>::new(region, &start, self.runtime), Patience::while_improving(3))?;
+        if !iteration.is_over() {
+            let mut solver =
+                SparseDpGlasso::<f64>::new(region, iteration.best_precision().unwrap_or(&start), self.runtime);
+            iteration.run(&mut solver, Patience::while_improving(if can_fall_back { 5 } else { 50 }))?;
+        }
         iteration.finish()
     }
 
@@ -110,7 +115,7 @@ impl<'a> Task<'a> {
             if let Some(point) = interior_point(region, runtime)?
                 && let Some(factor) = DenseFactor::new(point, runtime)?
             {
-                iteration.accept(SparseSymmetric::from_dense(&Factor::Dense(factor).inverse(runtime)?))?;
+                iteration.accept(SparseSymmetric::from_dense(&factor.inverse(runtime)?))?;
             }
             return iteration.finish();
         }
@@ -124,11 +129,7 @@ impl<'a> Task<'a> {
         match method {
             Method::Glasso | Method::Auto => self.run_glasso(region, covariance()?, &precision, &mut iteration)?,
             Method::PGlasso => iteration.run(&mut PGlasso::new(region, precision.to_dense(), 0.1), LAST_RESORT)?,
-            Method::DpGlasso => {
-                let mut solver =
-                    DpGlasso::new(region, precision.to_dense(), covariance()?, crate::tune!("DPACC", 0.05));
-                iteration.run(&mut solver, LAST_RESORT)?;
-            }
+            Method::DpGlasso => self.run_dpglasso(region, covariance()?, &precision, &mut iteration)?,
         }
         if method == Method::Auto && !iteration.is_over() && Newton::is_affordable(region) {
             let mut solver = Newton::new(region, iteration.best_precision().unwrap_or(&precision));
@@ -139,6 +140,30 @@ impl<'a> Task<'a> {
             iteration.run(&mut PGlasso::new(region, start, 0.0), LAST_RESORT)?;
         }
         iteration.finish()
+    }
+
+    /// In single precision for as long as that makes progress.
+    fn run_dpglasso(
+        &self,
+        region: &DenseBox,
+        mut covariance: Square<f64>,
+        precision: &SparseSymmetric,
+        iteration: &mut Iteration,
+    ) -> Result<()> {
+        let accuracy = 0.15;
+        if region.size() >= SINGLE_PRECISION_FROM {
+            let mut solver =
+                DpGlasso::<f32>::new(region, precision.to_dense().convert(), covariance.convert(), accuracy);
+            iteration.run(&mut solver, Patience::while_improving(12))?;
+            if iteration.best_precision().is_some() {
+                covariance = solver.covariance.convert();
+            }
+        }
+        if iteration.is_over() {
+            return Ok(());
+        }
+        let precision = iteration.best_precision().unwrap_or(precision).to_dense();
+        iteration.run(&mut DpGlasso::new(region, precision, covariance, accuracy), LAST_RESORT)
     }
 
     /// Starts with the fastest steps on trust, and takes more care each time that they stall or break down.

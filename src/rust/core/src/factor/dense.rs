@@ -60,12 +60,23 @@ impl DenseFactor {
         Ok(Some(Self { root: matrix }))
     }
 
+    /// Takes a lower triangular factor as it is.
+    pub(super) fn from_root(root: Square<f64>) -> Self {
+        Self { root }
+    }
+
     pub fn size(&self) -> usize {
         self.root.size()
     }
 
     pub fn log_det(&self) -> f64 {
         2.0 * (0..self.size()).map(|j| self.root[(j, j)].ln()).sum::<f64>()
+    }
+
+    pub fn inverse(&self, runtime: &Runtime) -> Result<Square<f64>> {
+        let mut inverse = Square::zeros(self.size());
+        self.invert_into(inverse.view_mut(), runtime)?;
+        Ok(inverse)
     }
 
     /// A panel of the inverse's lower triangle depends only on the factor from that panel on.

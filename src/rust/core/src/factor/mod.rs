@@ -2,9 +2,11 @@
 
 mod dense;
 mod sparse;
+mod sparse_inverse;
 
 pub use dense::{DenseFactor, cholesky_in_place, lower_panels};
-pub use sparse::{BLOCK, SparseFactor};
+pub use sparse::SparseFactor;
+pub use sparse_inverse::{BLOCK, SparseInverse};
 
 use faer::MatMut;
 
@@ -42,7 +44,7 @@ impl Factor {
     pub fn invert_into(&self, inverse: MatMut<f64>, runtime: &Runtime) -> Result<()> {
         match self {
             Self::Dense(factor) => factor.invert_into(inverse, runtime),
-            Self::Sparse(factor) => factor.invert_into(inverse, runtime),
+            Self::Sparse(factor) => SparseInverse::new(factor, runtime)?.write(inverse, runtime),
         }
     }
 

@@ -40,7 +40,6 @@ impl Descent {
         change: &mut [T],
     ) -> bool {
         let size = fitted.len();
-        let (lower, upper, beta) = (&bounds.lower[..size], &bounds.upper[..size], &mut beta[..size]);
         // Added to the fitted values one by one, small steps would be lost to rounding.
         let change = &mut change[..size];
         change.fill(T::ZERO);
@@ -48,12 +47,14 @@ impl Descent {
         while !settled && self.passes < self.effort.max_passes {
             // A fixed order crawls when one factor dominates the variables.
             self.shuffler.shuffle(order);
+            let (lower, upper) = (&bounds.lower[..size], &bounds.upper[..size]);
+            let (beta, fitted) = (&mut beta[..size], &fitted[..size]);
             let moved = descend(
                 gram,
                 order,
                 change,
                 #[inline(always)]
-                |i, change, reach| {
+                move |i, change, reach| {
                     // Soft thresholding: go to zero, but no further than keeps the fitted value in bounds.
                     let (down, up) = (lower[i] - fitted[i] - change, upper[i] - fitted[i] - change);
                     let distance = (-beta[i]).clip(down * reach, up * reach);
@@ -61,8 +62,6 @@ impl Descent {
                     distance
                 },
             );
-            crate::count(0, order.len() * size);
-            crate::count(1, 1);
             self.passes += 1;
             if !moved.is_finite() {
                 break;
@@ -73,7 +72,11 @@ impl Descent {
         }
         vectorised(
             #[inline(always)]
-            || fitted.iter_mut().zip(change).for_each(|(fitted, change)| *fitted += *change),
+            || {
+                for (fitted, change) in fitted.iter_mut().zip(change) {
+                    *fitted += *change
+                }
+            },
         );
         settled
     }
@@ -81,6 +84,7 @@ impl Descent {
 
 /// The working set's own small problem, copied together so that a pass is short and stays in cache.
 struct Gathered<T> {
+    capacity: usize,
     gram: Square<T>,
     bounds: BoundsBuffer<T>,
     beta: Aligned<T>,
@@ -90,6 +94,18 @@ struct Gathered<T> {
 }
 
 impl<T: Real> Gathered<T> {
+    fn new(capacity: usize) -> Self {
+        Self {
+            capacity,
+            gram: Square::zeros(capacity),
+            bounds: BoundsBuffer::new(capacity),
+            beta: Aligned::zeros(capacity),
+            fitted: Aligned::zeros(capacity),
+            change: Aligned::zeros(capacity),
+            order: Vec::with_capacity(capacity),
+        }
+    }
+
     fn solve(
         &mut self,
         gram: &Square<T>,
@@ -122,8 +138,7 @@ pub struct Lasso<T> {
     working_set: Vec<u32>,
     violators: Vec<u32>,
     change: Aligned<T>,
-    gathered: Gathered<T>,
-    gather_up_to: usize,
+    gathered: Option<Gathered<T>>,
 }
 
 pub struct Outcome {
@@ -135,21 +150,12 @@ pub struct Outcome {
 impl<T: Real> Lasso<T> {
     pub fn new(size: usize) -> Self {
         // Gathering costs about as much as a few passes over whole columns, so it pays only for a small set.
-        let limit = if size > 64 { ((size as f64 * crate::tune!("GATHER", 0.25)) as usize).min(1024) } else { 0 };
-        let gathered = Gathered {
-            gram: Square::zeros(limit),
-            bounds: BoundsBuffer::new(limit),
-            beta: Aligned::zeros(limit),
-            fitted: Aligned::zeros(limit),
-            change: Aligned::zeros(limit),
-            order: Vec::with_capacity(limit),
-        };
+        let gathered = (size > 64).then(|| Gathered::new((size / 4).min(1024)));
         Self {
             working_set: Vec::with_capacity(size),
             violators: Vec::with_capacity(size),
             change: Aligned::zeros(size),
             gathered,
-            gather_up_to: limit,
         }
     }
 
@@ -172,10 +178,10 @@ impl<T: Real> Lasso<T> {
         });
         let mut fitted_is_current = false;
         loop {
-            crate::count(2, 1);
-            crate::count(3, self.working_set.len());
-            let settled = if self.working_set.len() <= self.gather_up_to {
-                let settled = self.gathered.solve(gram, bounds, &self.working_set, beta, &mut descent);
+            let settled = if let Some(gathered) = &mut self.gathered
+                && self.working_set.len() <= gathered.capacity
+            {
+                let settled = gathered.solve(gram, bounds, &self.working_set, beta, &mut descent);
                 self.working_set.retain(|&i| beta[i as usize] != T::ZERO);
                 multiply(fitted, gram, beta, &self.working_set);
                 settled

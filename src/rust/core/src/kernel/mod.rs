@@ -5,6 +5,7 @@ pub mod box_qp;
 pub mod lasso;
 pub mod real;
 pub mod shuffle;
+pub mod sparse_box_qp;
 pub mod vector;
 
 /// An interval for each coordinate. Either end may be infinite.

@@ -6,6 +6,7 @@ use pulp::Simd;
 
 pub trait Real:
     Copy
+    + Default
     + Send
     + Sync
     + PartialOrd

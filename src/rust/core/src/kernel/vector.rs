@@ -22,7 +22,8 @@ fn instructions() -> Arch {
     })
 }
 
-/// Compiles the plain loops in `work` for each instruction set. Mark the closure `#[inline(always)]`.
+/// Compiles the plain loops in `work` for each instruction set. Mark the closure `#[inline(always)]`, and write `for`
+/// loops: `for_each` and `fold` may be compiled apart, without those instructions.
 #[inline(always)]
 pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     instructions().dispatch(work)
@@ -53,21 +54,36 @@ pub fn squared_distance<T: Real>(a: &[T], b: &[T]) -> f64 {
     sum_pairs(a, b, |a, b| (a - b) * (a - b))
 }
 
+#[inline(always)]
+pub fn any_exceeds<T: Real>(values: &[T], threshold: T) -> bool {
+    let mut any = false;
+    for value in values {
+        any |= value.abs() > threshold;
+    }
+    any
+}
+
 /// Appends the positions at which the entries of `slices` pass `test`.
 #[inline(always)]
 pub fn select<T: Real, const N: usize>(slices: [&[T]; N], found: &mut Vec<u32>, test: impl Fn([T; N]) -> bool) {
     vectorised(
         #[inline(always)]
         || {
-            let slices = slices.map(|slice| slice.as_chunks::<LANES>().0);
-            for index in 0..slices[0].len() {
-                let chunks: [&[T; LANES]; N] = from_fn(|n| &slices[n][index]);
-                let mut mask = 0u32;
-                for lane in 0..LANES {
-                    mask |= u32::from(test(chunks.map(|chunk| chunk[lane]))) << lane;
+            let count = slices[0].len() / LANES;
+            let slices = slices.map(|slice| &slice.as_chunks::<LANES>().0[..count]);
+            // A mask over four chunks at once saves mispredicted branches.
+            for first in (0..count).step_by(4) {
+                let mut mask = 0_u64;
+                for index in first..count.min(first + 4) {
+                    let chunks: [&[T; LANES]; N] = from_fn(|n| &slices[n][index]);
+                    let mut bits = 0_u32;
+                    for lane in 0..LANES {
+                        bits |= u32::from(test(chunks.map(|chunk| chunk[lane]))) << lane;
+                    }
+                    mask |= u64::from(bits) << ((index - first) * LANES);
                 }
                 while mask != 0 {
-                    found.push((index * LANES) as u32 + mask.trailing_zeros());
+                    found.push((first * LANES) as u32 + mask.trailing_zeros());
                     mask &= mask - 1;
                 }
             }

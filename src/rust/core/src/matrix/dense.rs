@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut, Index, IndexMut};
 use faer::{MatMut, MatRef};
 
 use crate::kernel::real::Real;
-use crate::kernel::vector::LANES;
+use crate::kernel::vector::{LANES, vectorised};
 
 pub fn padded(size: usize) -> usize {
     size.next_multiple_of(LANES)
@@ -70,9 +70,14 @@ impl<T: Real> Square<T> {
     /// A copy in the precision `U`.
     pub fn convert<U: Real>(&self) -> Square<U> {
         let mut copy = Square::zeros(self.size);
-        for (target, source) in copy.values.iter_mut().zip(self.values.iter()) {
-            *target = U::narrow(source.widen()).flush();
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (target, source) in copy.values.iter_mut().zip(self.values.iter()) {
+                    *target = U::narrow(source.widen()).flush();
+                }
+            },
+        );
         copy
     }
 
@@ -119,12 +124,16 @@ impl<T: Real> Square<T> {
         &mut self.values
     }
 
-    /// Copies `count` columns from `first` on into the matching rows.
+    /// Copies `count` columns from `first` on into the matching rows of the other columns.
     pub fn mirror_columns(&mut self, first: usize, count: usize) {
-        let (stride, values) = (self.stride, &mut *self.values);
-        for i in 0..self.size {
-            for j in first..first + count {
-                values[i * stride + j] = values[j * stride + i];
+        let (size, stride) = (self.size, self.stride);
+        let (before, rest) = self.values[..size * stride].split_at_mut(first * stride);
+        let (columns, after) = rest.split_at_mut(count * stride);
+        for (others, offset) in [(before, 0), (after, first + count)] {
+            for (i, target) in (offset..).zip(others.chunks_exact_mut(stride)) {
+                for (n, value) in target[first..first + count].iter_mut().enumerate() {
+                    *value = columns[n * stride + i];
+                }
             }
         }
     }

@@ -12,10 +12,16 @@ pub struct SparseSymmetric {
 }
 
 impl SparseSymmetric {
+    /// With room for `size` columns of a usual length.
+    fn without_columns(size: usize) -> Self {
+        let (mut starts, entries) = (Vec::with_capacity(size + 1), size * size.min(12));
+        starts.push(0);
+        Self { starts, rows: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
+    }
+
     /// Builds column after column: `fill(j, push)` calls `push(row, value)`, which drops zeros.
     pub fn from_columns(size: usize, mut fill: impl FnMut(usize, &mut dyn FnMut(usize, f64))) -> Self {
-        let mut matrix = Self { starts: Vec::with_capacity(size + 1), rows: Vec::new(), values: Vec::new() };
-        matrix.starts.push(0);
+        let mut matrix = Self::without_columns(size);
         for j in 0..size {
             fill(j, &mut |row, value| {
                 if value != 0.0 {
@@ -55,7 +61,7 @@ impl SparseSymmetric {
     }
 
     pub fn from_dense(dense: &Square<f64>) -> Self {
-        let mut matrix = Self { starts: vec![0], rows: Vec::new(), values: Vec::new() };
+        let mut matrix = Self::without_columns(dense.size());
         for j in 0..dense.size() {
             let column = dense.column(j);
             select([column], &mut matrix.rows, |[value]| value != 0.0);
@@ -98,9 +104,13 @@ impl SparseSymmetric {
         (0..self.size()).flat_map(|j| self.column(j).map(move |(i, value)| (i, j, value)))
     }
 
-    /// Replaces each stored value by `change(row, column, value)`.
-    pub fn map(&self, change: impl Fn(usize, usize, f64) -> f64) -> Self {
-        Self::from_columns(self.size(), |j, push| self.column(j).for_each(|(i, value)| push(i, change(i, j, value))))
+    /// A copy with each stored value multiplied by `factor(row, column)`.
+    pub fn scaled(&self, factor: impl Fn(usize, usize) -> f64) -> Self {
+        let mut copy = self.clone();
+        for (j, span) in self.starts.windows(2).enumerate() {
+            (span[0]..span[1]).for_each(|n| copy.values[n] *= factor(self.rows[n] as usize, j));
+        }
+        copy
     }
 }
 

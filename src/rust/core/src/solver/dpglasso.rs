@@ -8,7 +8,8 @@ use crate::component::DenseBox;
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::box_qp::{BoxQp, is_pinned};
-use crate::kernel::vector::{squared_distance, sum_pairs};
+use crate::kernel::real::Real;
+use crate::kernel::vector::{dot, squared_distance, sum_pairs};
 use crate::matrix::{Aligned, SparseSymmetric, Square};
 use crate::runtime::Runtime;
 
@@ -24,32 +25,33 @@ pub(super) struct NewColumn {
 }
 
 impl NewColumn {
-    pub fn new() -> Self {
-        Self { diagonal: 1.0 }
+    /// `form` is `u' Theta_11 u`.
+    pub fn new(form: f64) -> Self {
+        Self { diagonal: 1.0 - form }
     }
 
-    pub fn entry(&mut self, u: f64, gradient: f64, lower: f64, upper: f64) -> f64 {
-        let pinned = is_pinned(u, gradient, lower, upper);
-        self.diagonal += if pinned { u * gradient } else { -u * gradient };
-        if pinned { -gradient } else { 0.0 }
+    pub fn entry<T: Real>(&mut self, u: T, gradient: T, lower: T, upper: T) -> T {
+        let theta = if is_pinned(u, gradient, lower, upper) { -gradient } else { T::ZERO };
+        self.diagonal -= 2.0 * u.widen() * theta.widen();
+        theta
     }
 }
 
-pub struct DpGlasso<'a> {
+pub struct DpGlasso<'a, T> {
     region: &'a DenseBox,
-    pub precision: Square<f64>,
+    pub precision: Square<T>,
     /// The working covariance, which only gives each `u` its start.
-    pub covariance: Square<f64>,
+    pub covariance: Square<T>,
     accuracy: f64,
-    bounds: BoundsBuffer<f64>,
+    bounds: BoundsBuffer<T>,
     box_qp: BoxQp,
-    gradient: Aligned<f64>,
-    old: Aligned<f64>,
+    gradient: Aligned<T>,
+    old: Aligned<T>,
 }
 
-impl<'a> DpGlasso<'a> {
+impl<'a, T: Real> DpGlasso<'a, T> {
     /// `accuracy` is the error allowed in a column, relative to its step.
-    pub fn new(region: &'a DenseBox, precision: Square<f64>, covariance: Square<f64>, accuracy: f64) -> Self {
+    pub fn new(region: &'a DenseBox, precision: Square<T>, covariance: Square<T>, accuracy: f64) -> Self {
         let size = region.size();
         let (gradient, old) = (Aligned::zeros(size), Aligned::zeros(size));
         Self {
@@ -65,55 +67,52 @@ impl<'a> DpGlasso<'a> {
     }
 
     /// Returns the squared step.
-    pub fn update_column(&mut self, j: usize) -> f64 {
+    pub fn update_column(&mut self, j: usize, runtime: &Runtime) -> Result<f64> {
         let size = self.region.size();
         self.region.write_column(j, &mut self.bounds);
         // Holding u[j] at zero leaves row and column j of Theta out.
-        (self.bounds.lower[j], self.bounds.upper[j]) = (0.0, 0.0);
+        (self.bounds.lower[j], self.bounds.upper[j]) = (T::ZERO, T::ZERO);
         self.old.copy_from_slice(self.precision.column(j));
         let (bounds, u, gradient) = (self.bounds.view(), self.covariance.column_mut(j), &mut *self.gradient);
         self.box_qp.start(&self.precision, bounds, u, gradient);
 
         // The norm of W is at most its trace, so this keeps r' Theta_11^-1 r well under one.
         let safe = 0.01 / size as f64;
-        let rounding = (4.0 * f64::EPSILON * self.old[j]).powi(2) * size as f64;
-        let mut error = f64::INFINITY;
+        let (diagonal, mut error) = (self.old[j].widen(), f64::INFINITY);
+        let rounding = (T::EPSILON * diagonal).powi(2);
         for _ in 0..MAX_PASSES {
-            error = self.box_qp.pass(&self.precision, bounds, u, gradient) * self.old[j];
-            crate::count(1, 1);
+            runtime.check()?;
+            error = self.box_qp.pass(&self.precision, bounds, u, gradient) * diagonal;
             gradient[j] = -self.old[j];
             let step = sum_pairs(gradient, &self.old, |gradient, theta| (gradient + theta) * (gradient + theta));
-            if error <= (self.accuracy.powi(2) * step).min(safe).max(rounding) {
+            if error <= (self.accuracy.powi(2) * step).max(rounding).min(safe) {
                 break;
             }
         }
 
         // If the box QP is far from done, Theta stays as it is and the next sweep goes on from this u.
         if error <= safe {
-            let (column, mut new) = (self.precision.column_mut(j), NewColumn::new());
+            let (column, mut new) = (self.precision.column_mut(j), NewColumn::new(dot(u, gradient)));
             for i in 0..size {
                 column[i] = new.entry(u[i], gradient[i], bounds.lower[i], bounds.upper[i]);
             }
-            column[j] = new.diagonal;
+            column[j] = T::narrow(new.diagonal);
             self.precision.mirror_columns(j, 1);
         }
-        u[j] = 1.0;
+        u.iter_mut().for_each(|value| *value = value.flush());
+        u[j] = T::ONE;
         self.covariance.mirror_columns(j, 1);
-        error + squared_distance(&self.old, self.precision.column(j))
+        Ok(error + squared_distance(&self.old, self.precision.column(j)))
     }
 }
 
-impl Solver for DpGlasso<'_> {
+impl<T: Real> Solver for DpGlasso<'_, T> {
     fn sweep(&mut self, runtime: &Runtime) -> Result<f64> {
-        let mut moved = 0.0;
-        for j in 0..self.region.size() {
-            runtime.check()?;
-            moved += self.update_column(j);
-        }
-        Ok(moved / self.region.size() as f64)
+        let size = self.region.size();
+        Ok((0..size).map(|j| self.update_column(j, runtime)).sum::<Result<f64>>()? / size as f64)
     }
 
     fn precision(&self) -> SparseSymmetric {
-        SparseSymmetric::from_dense(&self.precision)
+        SparseSymmetric::from_dense(&self.precision.convert())
     }
 }

@@ -12,8 +12,6 @@ use crate::kernel::vector::{dot, select, squared_distance, vectorised};
 use crate::matrix::{Aligned, SparseSymmetric, Square};
 use crate::runtime::Runtime;
 
-/// How far a quick step goes, relative to the optimum for its column. It saves a third of the sweeps.
-const OVER_RELAXATION: f64 = 1.35;
 /// The most columns that are updated at once. Threads share them, and their rows are written together.
 const LARGEST_BATCH: usize = 16;
 /// A column waits for the next batch if its coefficients on this one add up to more, as the two would overshoot.
@@ -93,6 +91,15 @@ impl<'a, T: Real> Glasso<'a, T> {
         }
     }
 
+    /// How far a step goes, relative to the optimum for its column. Going past it saves a third of the sweeps.
+    fn stretch(&self) -> f64 {
+        match self.steps {
+            Steps::Exact => 1.0,
+            Steps::Quick if self.region.size() < 64 => 1.15,
+            Steps::Quick => 1.35,
+        }
+    }
+
     fn batch_size(&self, first: usize) -> usize {
         let most = self.updates.len().min(self.region.size() - first);
         let reliance =
@@ -103,7 +110,7 @@ impl<'a, T: Real> Glasso<'a, T> {
     /// Updates a batch of columns. Returns their squared step, and how many went wrong.
     pub fn update_columns(&mut self, first: usize, count: usize, runtime: &Runtime) -> Result<(f64, usize)> {
         let (region, covariance, steps, sweeps) = (self.region, &self.covariance, self.steps, self.sweeps);
-        let stretch = T::narrow(if steps == Steps::Quick { OVER_RELAXATION } else { 1.0 });
+        let stretch = T::narrow(self.stretch());
         let columns = (first..).zip(self.coefficients.columns_mut().skip(first)).zip(&mut self.updates[..count]);
         runtime.share(&mut self.workers, columns, |worker, ((j, beta), update)| {
             region.write_column(j, &mut worker.bounds);
@@ -155,8 +162,8 @@ impl<T: Real> Worker<T> {
         seed: u64,
         runtime: &Runtime,
     ) -> Result<()> {
-        let (relative, max_passes) =
-            if steps == Steps::Quick { (crate::tune!("REL", 0.27f64).powi(2), 200) } else { (1e-4, 20) };
+        // A quick step ends when a pass is about a quarter as long as the first. An exact one only needs the support.
+        let (relative, max_passes) = if steps == Steps::Quick { (0.07, 200) } else { (1e-4, 20) };
         let effort = Effort { relative, absolute: T::EPSILON.powi(2), max_passes };
         let outcome = self.lasso.solve(covariance, self.bounds.view(), beta, &mut update.column, effort, seed);
         update.settled = (outcome.settled && steps == Steps::Quick)
@@ -171,13 +178,15 @@ impl<T: Real> Worker<T> {
         let new = &mut *update.column;
         let explained = dot(beta, new);
         new[j] = old[j];
+        let entries = new.iter_mut();
         vectorised(
             #[inline(always)]
-            || {
+            move || {
                 let bounds = self.bounds.lower.iter().zip(self.bounds.upper.iter());
-                for ((new, (&old, &beta)), (&lower, &upper)) in new.iter_mut().zip(old.iter().zip(beta)).zip(bounds) {
+                for ((new, (&old, &beta)), (&lower, &upper)) in entries.zip(old.iter().zip(beta)).zip(bounds) {
+                    let inside = relax(old, *new, stretch, lower, upper);
                     let binding = if beta > T::ZERO { lower } else { upper };
-                    *new = if beta == T::ZERO { relax(old, *new, stretch, lower, upper) } else { binding };
+                    *new = if beta == T::ZERO { inside } else { binding };
                 }
             },
         );
@@ -206,7 +215,7 @@ impl<T: Real> Solver for Glasso<'_, T> {
     /// The average of the working precision and its transpose.
     fn precision(&self) -> SparseSymmetric {
         let size = self.region.size();
-        let (mut triangle, mut support) = (Vec::new(), Vec::new());
+        let (mut triangle, mut support) = (Vec::with_capacity(8 * size), Vec::with_capacity(size));
         for j in 0..size {
             triangle.push((j, j, self.diagonal[j]));
             support.clear();

@@ -89,7 +89,9 @@ fn add_outer_product(matrix: &mut Square<f64>, weight: f64, vector: &[f64]) {
             for (column, &across) in matrix.columns_mut().zip(vector) {
                 // Products of entries this small would be subnormal, and slow.
                 if across.abs() > 1e-100 {
-                    column.iter_mut().zip(vector).for_each(|(value, down)| *value += weight * across * down);
+                    for (value, down) in column.iter_mut().zip(vector) {
+                        *value += weight * across * down;
+                    }
                 }
             }
         },

@@ -1,246 +1,252 @@
-//! DP-GLASSO on a sparse `Theta`, with no dense matrix.
+//! DP-GLASSO on a sparse `Theta`, with no dense matrix. The solution `u` of a column's box QP is a column of `W`, which
+//! fades with distance in the graph. The few entries of `S` that a column needs are computed when `u` meets them.
 //!
-//! The solution `u` of a column's box QP is a column of `W`, so it fades with distance in the graph. Descent starts at
-//! the variable's partners and spreads along the edges of `Theta` only while that changes the result, so a column costs
-//! about as much as its neighbourhood is large. The few entries of `S` that it needs are computed when it meets them.
+//! Columns that are far apart hardly affect each other, so a group of them is updated at once, across lanes and threads.
+
+use std::collections::VecDeque;
 
 use super::Solver;
 use super::dpglasso::NewColumn;
 use crate::component::SparseBox;
 use crate::error::Result;
-use crate::kernel::box_qp::step;
+use crate::kernel::real::Real;
+use crate::kernel::sparse_box_qp::{Graph, SparseBoxQp, WIDTH};
 use crate::matrix::SparseSymmetric;
 use crate::runtime::Runtime;
 
-const MAX_PASSES: usize = 2000;
-/// Each `u` is remembered as a start for the next sweep, but only its first entries, to bound the memory.
-const REMEMBERED: usize = 400;
+const MAX_PASSES: usize = 1000;
+const LARGEST_GROUP: usize = 8 * WIDTH;
+/// The error allowed in a column of the first sweep. Much more could cost `Theta` its positive definiteness.
+const FIRST_ERROR: f64 = 3e-3;
 
-/// One coordinate of the box QP in hand.
+/// An entry of `W` whose limits have been computed, and its last value.
 #[derive(Clone, Copy)]
-struct Coordinate {
-    u: f64,
-    gradient: f64,
-    lower: f64,
-    upper: f64,
-    diagonal: f64,
-    is_touched: bool,
-    is_active: bool,
-    has_limits: bool,
+struct Limited<T> {
+    row: u32,
+    lower: T,
+    upper: T,
+    value: T,
 }
 
-impl Coordinate {
-    fn at_rest(diagonal: f64) -> Self {
-        let (lower, upper) = (f64::NEG_INFINITY, f64::INFINITY);
-        Self { u: 0.0, gradient: 0.0, lower, upper, diagonal, is_touched: false, is_active: false, has_limits: false }
+/// The update of one column, which waits until the rest of its group has read the old `Theta`.
+#[derive(Default)]
+struct Update<T> {
+    column: usize,
+    limited: Vec<Limited<T>>,
+    edges: Vec<(u32, T)>,
+    /// `None` if the box QP was left far from done. The column then stays as it is.
+    diagonal: Option<T>,
+    squared_step: f64,
+    /// `u' u`.
+    spread: f64,
+}
+
+pub struct SparseDpGlasso<'a, T> {
+    region: &'a SparseBox<'a>,
+    precision: Graph<T>,
+    limited: Vec<Vec<Limited<T>>>,
+    kernels: Vec<SparseBoxQp<T>>,
+    updates: Vec<Update<T>>,
+    group_size: usize,
+    /// The error allowed in a column, which follows the sweeps' steps down.
+    allowed_error: f64,
+    last_step: f64,
+}
+
+impl<T: Real> Limited<T> {
+    fn new(region: &SparseBox, i: usize, j: usize) -> Self {
+        let (lower, upper) = region.component.limits(i, j);
+        Self { row: i as u32, lower: T::narrow(lower), upper: T::narrow(upper), value: T::ZERO }
     }
 }
 
-pub struct SparseDpGlasso<'a> {
-    region: &'a SparseBox<'a>,
-    /// The entries of `Theta` off the diagonal, by column.
-    edges: Vec<Vec<(u32, f64)>>,
-    /// For each column, the limits that have been computed so far.
-    limits: Vec<Vec<(u32, f64, f64)>>,
-    remembered: Vec<Vec<(u32, f32)>>,
-    coordinates: Vec<Coordinate>,
-    /// The coordinates that descent moves, and those that only have a gradient so far.
-    active: Vec<u32>,
-    frontier: Vec<u32>,
-    /// The error allowed in a column, which follows the last sweep's step down.
-    allowed_error: f64,
-}
-
-impl<'a> SparseDpGlasso<'a> {
-    pub fn new(region: &'a SparseBox, precision: &SparseSymmetric) -> Self {
-        let size = precision.size();
-        let mut coordinates = vec![Coordinate::at_rest(1.0); size];
-        let (mut edges, mut limits) = (vec![Vec::new(); size], vec![Vec::new(); size]);
-        for (i, j, theta) in precision.entries() {
-            if i == j { coordinates[j].diagonal = theta } else { edges[j].push((i as u32, theta)) }
-        }
-        for (j, partners) in region.partners.iter().enumerate() {
-            for &i in partners.iter().filter(|&&i| (i as usize) < j) {
-                let (lower, upper) = region.component.limits(i as usize, j);
-                limits[j].push((i, lower, upper));
-                limits[i as usize].push((j as u32, lower, upper));
+impl<'a, T: Real> SparseDpGlasso<'a, T> {
+    pub fn new(region: &'a SparseBox, start: &SparseSymmetric, runtime: &Runtime) -> Self {
+        let size = start.size();
+        let mut precision = Graph { diagonal: vec![T::ONE; size], edges: vec![Vec::new(); size] };
+        for (i, j, theta) in start.entries() {
+            if i == j {
+                precision.diagonal[j] = T::narrow(theta)
+            } else {
+                precision.edges[j].push((i as u32, T::narrow(theta)))
             }
         }
-        let (active, frontier) = (Vec::with_capacity(size), Vec::with_capacity(size));
+        let mut limited = vec![Vec::new(); size];
+        for (j, partners) in region.partners.iter().enumerate() {
+            for i in partners.iter().map(|&i| i as usize).filter(|&i| i < j) {
+                let entry = Limited::new(region, i, j);
+                limited[j].push(entry);
+                limited[i].push(Limited { row: j as u32, ..entry });
+            }
+        }
+        let kernels = runtime.scratch(|| SparseBoxQp::new(size));
+        let updates = std::iter::repeat_with(Update::default).take(LARGEST_GROUP.min(size)).collect();
         Self {
             region,
-            edges,
-            limits,
-            remembered: vec![Vec::new(); size],
-            coordinates,
-            active,
-            frontier,
-            allowed_error: 1e-3,
+            precision,
+            limited,
+            kernels,
+            updates,
+            group_size: 1,
+            allowed_error: FIRST_ERROR,
+            last_step: f64::INFINITY,
         }
+    }
+
+    /// Takes waiting columns of which no two are partners or joined, and returns how many. `claims` holds the number of
+    /// the last group that each column was next to.
+    fn choose_group(&mut self, waiting: &mut VecDeque<usize>, claims: &mut [usize], group: usize) -> usize {
+        let mut count = 0;
+        for _ in 0..waiting.len().min(4 * self.group_size) {
+            let Some(j) = waiting.pop_front() else { break };
+            if claims[j] == group {
+                waiting.push_back(j);
+                continue;
+            }
+            let partners = self.limited[j].iter().map(|entry| entry.row);
+            partners.chain(self.precision.edges[j].iter().map(|edge| edge.0)).for_each(|i| claims[i as usize] = group);
+            self.updates[count].column = j;
+            self.updates[count].limited = std::mem::take(&mut self.limited[j]);
+            count += 1;
+            if count == self.group_size {
+                break;
+            }
+        }
+        count
     }
 
     /// Returns the squared step.
-    fn update_column(&mut self, j: usize, runtime: &Runtime) -> Result<f64> {
-        self.start_box_qp(j);
-        let mut error = f64::INFINITY;
-        for pass in 1..=MAX_PASSES {
-            error = self.pass();
-            let spread = self.spread();
-            if !error.is_finite() || (!spread && error <= self.allowed_error.powi(2) && !self.meet_limits(j)) {
+    fn update_group(&mut self, count: usize, runtime: &Runtime) -> Result<f64> {
+        let (region, updates) = (self.region, &mut self.updates[..count]);
+        let solver = ColumnSolver { region, precision: &self.precision, allowed_error: self.allowed_error, runtime };
+        let threads = self.kernels.len().min(count.div_ceil(WIDTH));
+        runtime.share(&mut self.kernels[..threads], updates.chunks_mut(WIDTH), |kernel, updates| {
+            solver.solve(kernel, updates)
+        })?;
+
+        let Graph { diagonal, edges } = &mut self.precision;
+        for update in updates.iter_mut() {
+            let j = update.column;
+            self.limited[j] = std::mem::take(&mut update.limited);
+            let Some(new_diagonal) = update.diagonal else { continue };
+            diagonal[j] = new_diagonal;
+            std::mem::swap(&mut edges[j], &mut update.edges);
+            update.edges.iter().for_each(|&(i, _)| edges[i as usize].retain(|&(k, _)| k as usize != j));
+            for n in 0..edges[j].len() {
+                let (i, theta) = edges[j][n];
+                edges[i as usize].push((j as u32, theta));
+            }
+        }
+
+        // Two columns disturb each other by the square of their entry of W. Keep the sum over a group small.
+        let spread = updates.iter().map(|update| update.spread).sum::<f64>() / count as f64;
+        let affordable = (edges.len() as f64 / (40.0 + 10.0 * spread)) as usize;
+        self.group_size = affordable.clamp(1, LARGEST_GROUP).min(4 * self.group_size);
+        Ok(updates.iter().map(|update| update.squared_step).sum())
+    }
+}
+
+/// Solves the box QPs of some columns on a `Theta` that does not change meanwhile.
+struct ColumnSolver<'a, T> {
+    region: &'a SparseBox<'a>,
+    precision: &'a Graph<T>,
+    allowed_error: f64,
+    runtime: &'a Runtime<'a>,
+}
+
+impl<T: Real> ColumnSolver<'_, T> {
+    fn solve(&self, kernel: &mut SparseBoxQp<T>, updates: &mut [Update<T>]) -> Result<()> {
+        kernel.reset();
+        for (lane, update) in updates.iter().enumerate() {
+            update
+                .limited
+                .iter()
+                .for_each(|entry| kernel.limit(entry.row as usize, lane, entry.lower, entry.upper, entry.value));
+        }
+        for (lane, update) in updates.iter().enumerate() {
+            // Holding u[j] at zero leaves row and column j of Theta out.
+            kernel.limit(update.column, lane, T::ZERO, T::ZERO, T::ZERO);
+        }
+        let count = updates.len() as f64;
+        let (mut threshold, mut length) = ((self.allowed_error / 4.0).sqrt(), f64::INFINITY);
+        for _ in 0..MAX_PASSES {
+            self.runtime.check()?;
+            let pass = kernel.pass(self.precision, T::narrow(threshold));
+            let excess = pass.fringe / (count * self.allowed_error);
+            length = (pass.length / count).sqrt();
+            if excess > 1.0 {
+                threshold *= (0.8 / excess).max(0.1);
+            } else if !length.is_finite() || (length <= self.allowed_error * 2.0 && !self.meet_limits(kernel, updates))
+            {
                 break;
             }
-            if pass % 16 == 0 {
-                runtime.check()?;
+        }
+        let [form, spread] = kernel.quadratic_forms(self.precision);
+        for (lane, update) in updates.iter_mut().enumerate() {
+            update.spread = spread[lane];
+            self.form_column(kernel, lane, form[lane], update);
+            if length > FIRST_ERROR * 2.0 || length.is_nan() {
+                (update.diagonal, update.squared_step) = (None, length * length);
             }
         }
-        // If the box QP is far from done, Theta stays as it is.
-        let moved = if error <= 1e-6 { self.write_column(j) } else { error };
-        self.finish_box_qp(j);
-        Ok(moved)
+        Ok(())
     }
 
-    fn activate(&mut self, i: u32) -> &mut Coordinate {
-        let coordinate = &mut self.coordinates[i as usize];
-        if !coordinate.is_active {
-            (coordinate.is_active, coordinate.is_touched) = (true, true);
-            self.active.push(i);
-        }
-        coordinate
-    }
-
-    fn start_box_qp(&mut self, j: usize) {
-        // Coordinate j is on no list, so it stays at zero and leaves row and column j of Theta out.
-        (self.coordinates[j].is_touched, self.coordinates[j].is_active) = (true, true);
-        for n in 0..self.limits[j].len() {
-            let (i, lower, upper) = self.limits[j][n];
-            let coordinate = self.activate(i);
-            (coordinate.lower, coordinate.upper, coordinate.has_limits) = (lower, upper, true);
-        }
-        for n in 0..self.remembered[j].len() {
-            let (i, u) = self.remembered[j][n];
-            self.activate(i).u = f64::from(u);
-        }
-        for n in 0..self.active.len() {
-            let i = self.active[n] as usize;
-            self.add_column(i, self.coordinates[i].u);
-        }
-    }
-
-    /// `gradient += distance * Theta[, i]`.
-    #[inline(always)]
-    fn add_column(&mut self, i: usize, distance: f64) {
-        self.coordinates[i].gradient += distance * self.coordinates[i].diagonal;
-        for &(k, theta) in &self.edges[i] {
-            let neighbour = &mut self.coordinates[k as usize];
-            neighbour.gradient += distance * theta;
-            if !neighbour.is_touched {
-                neighbour.is_touched = true;
-                self.frontier.push(k);
-            }
-        }
-    }
-
-    /// One pass over the active coordinates. Returns its squared length.
-    fn pass(&mut self) -> f64 {
-        let mut moved = 0.0;
-        crate::count(1, 1);
-        crate::count(0, self.active.len());
-        for n in 0..self.active.len() {
-            let i = self.active[n] as usize;
-            let Coordinate { u, gradient, lower, upper, diagonal, .. } = &mut self.coordinates[i];
-            let distance = step(u, *gradient, diagonal.recip(), *lower, *upper);
-            if distance != 0.0 {
-                moved += (distance * *diagonal).powi(2);
-                self.add_column(i, distance);
-            }
-        }
-        moved
-    }
-
-    /// Activates the frontier where it matters, and says whether it did. Leaving a gradient `r` there changes the
-    /// result by about `|r|^2`, as the effect has to travel out and back.
-    fn spread(&mut self) -> bool {
-        let squared = |coordinates: &[Coordinate], i: u32| coordinates[i as usize].gradient.powi(2);
-        let total: f64 = self.frontier.iter().map(|&i| squared(&self.coordinates, i)).sum();
-        let largest_allowed = self.region.clearance[self.frontier.first().map_or(0, |&i| i as usize)];
-        if total <= self.allowed_error.min(largest_allowed.powi(2)) {
-            return false;
-        }
-        let threshold = 0.5 * total / self.frontier.len() as f64;
-        let mut frontier = std::mem::take(&mut self.frontier);
-        frontier.retain(|&i| {
-            let stays = squared(&self.coordinates, i) < threshold;
-            if !stays {
-                self.activate(i);
-            }
-            stays
-        });
-        self.frontier = frontier;
-        true
-    }
-
-    /// Computes the limits of coordinates that have left the clearance, and says whether any is outside them.
-    fn meet_limits(&mut self, j: usize) -> bool {
-        let mut outside = false;
-        for &i in &self.active {
-            let coordinate = &mut self.coordinates[i as usize];
-            if !coordinate.has_limits && coordinate.u.abs() > self.region.clearance[j] {
-                let (lower, upper) = self.region.component.limits(i as usize, j);
-                (coordinate.lower, coordinate.upper, coordinate.has_limits) = (lower, upper, true);
-                self.limits[j].push((i, lower, upper));
-                outside |= coordinate.u < lower || coordinate.u > upper;
-            }
+    /// Computes the limits of the entries that have left the clearance, and says whether any was outside them.
+    fn meet_limits(&self, kernel: &mut SparseBoxQp<T>, updates: &mut [Update<T>]) -> bool {
+        let clearance =
+            |lane: usize| T::narrow(updates.get(lane).map_or(1.0, |update| self.region.clearance[update.column]));
+        let (mut found, mut outside) = (Vec::new(), false);
+        kernel.find_unlimited(&std::array::from_fn(clearance), &mut found);
+        for (i, lane) in found {
+            let (entry, value) = (Limited::new(self.region, i, updates[lane].column), kernel.value(i, lane));
+            kernel.limit(i, lane, entry.lower, entry.upper, value);
+            outside |= kernel.value(i, lane) != value;
+            updates[lane].limited.push(entry);
         }
         outside
     }
 
-    /// Replaces row and column `j` of `Theta`. Returns the squared step.
-    fn write_column(&mut self, j: usize) -> f64 {
-        let mut column = std::mem::take(&mut self.edges[j]);
-        let mut moved = 0.0;
-        for (i, theta) in column.drain(..) {
-            self.edges[i as usize].retain(|&(k, _)| k as usize != j);
-            moved += (theta + self.coordinates[i as usize].gradient).powi(2);
-        }
-        let mut new = NewColumn::new();
-        for &i in &self.active {
-            let Coordinate { u, gradient, lower, upper, .. } = self.coordinates[i as usize];
-            let theta = new.entry(u, gradient, lower, upper);
-            if theta != 0.0 {
-                column.push((i, theta));
-                self.edges[i as usize].push((j as u32, theta));
+    fn form_column(&self, kernel: &SparseBoxQp<T>, lane: usize, form: f64, update: &mut Update<T>) {
+        let gradient = |i: u32| kernel.gradient(self.precision, i as usize, lane);
+        let mut new = NewColumn::new(form);
+        update.edges.clear();
+        for entry in &mut update.limited {
+            entry.value = kernel.value(entry.row as usize, lane);
+            if entry.value <= entry.lower || entry.value >= entry.upper {
+                let theta = new.entry(entry.value, gradient(entry.row), entry.lower, entry.upper);
+                update.edges.extend((theta != T::ZERO).then_some((entry.row, theta)));
             }
         }
-        self.edges[j] = column;
-        moved + (std::mem::replace(&mut self.coordinates[j].diagonal, new.diagonal) - new.diagonal).powi(2)
-    }
-
-    fn finish_box_qp(&mut self, j: usize) {
-        self.remembered[j].clear();
-        let values = self.active.iter().map(|&i| (i, self.coordinates[i as usize].u as f32));
-        self.remembered[j].extend(values.take(REMEMBERED));
-        for i in self.active.drain(..).chain(self.frontier.drain(..)).chain([j as u32]) {
-            self.coordinates[i as usize] = Coordinate::at_rest(self.coordinates[i as usize].diagonal);
-        }
+        update.diagonal = Some(T::narrow(new.diagonal));
+        update.squared_step =
+            self.precision.edges[update.column].iter().map(|&(i, theta)| (theta + gradient(i)).widen().powi(2)).sum();
+        update.squared_step += (new.diagonal - self.precision.diagonal[update.column].widen()).powi(2);
     }
 }
 
-impl Solver for SparseDpGlasso<'_> {
+impl<T: Real> Solver for SparseDpGlasso<'_, T> {
     fn sweep(&mut self, runtime: &Runtime) -> Result<f64> {
-        let mut moved = 0.0;
-        for j in 0..self.edges.len() {
-            runtime.check()?;
-            moved += self.update_column(j, runtime)?;
+        let size = self.limited.len();
+        let (mut waiting, mut claims): (VecDeque<usize>, _) = ((0..size).collect(), vec![0; size]);
+        let (mut group, mut moved) = (0, 0.0_f64);
+        while !waiting.is_empty() && moved.is_finite() {
+            group += 1;
+            let count = self.choose_group(&mut waiting, &mut claims, group);
+            moved += self.update_group(count, runtime)? / size as f64;
         }
-        moved /= self.edges.len() as f64;
-        self.allowed_error = (crate::tune!("SPACC", 0.01) * moved.sqrt()).clamp(1e-14, self.allowed_error);
+        // Cost rises with accuracy, so it runs only a little ahead of the steps. Once they fall slowly, they may be
+        // mostly the columns' own errors.
+        let is_slow = moved > 0.3 * std::mem::replace(&mut self.last_step, moved);
+        let wanted = (0.04 * moved.sqrt()).min(self.allowed_error * if is_slow { 0.5 } else { 1.0 });
+        self.allowed_error = wanted.max(1e-3 * moved.sqrt()).max(2.0 * T::EPSILON).min(self.allowed_error);
         Ok(moved)
     }
 
     fn precision(&self) -> SparseSymmetric {
-        SparseSymmetric::from_columns(self.edges.len(), |j, push| {
-            push(j, self.coordinates[j].diagonal);
-            self.edges[j].iter().for_each(|&(i, theta)| push(i as usize, theta));
+        SparseSymmetric::from_columns(self.limited.len(), |j, push| {
+            push(j, self.precision.diagonal[j].widen());
+            self.precision.edges[j].iter().for_each(|&(i, theta)| push(i as usize, theta.widen()));
         })
     }
 }

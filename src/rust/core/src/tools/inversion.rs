@@ -16,7 +16,7 @@ pub fn invert_each(matrices: &[&Packed], inverses: &mut [f64], host: Host) -> Re
             // On a unit diagonal, no choice of units can overflow or be mistaken for zero.
             let mut scale = vec![f64::NAN; size];
             matrix.entries().filter(|(i, j, _)| i == j).for_each(|(_, j, value)| scale[j] = value.sqrt().recip());
-            let scaled = matrix.unpack().map(|i, j, value| value * (scale[i] * scale[j]));
+            let scaled = matrix.unpack().scaled(|i, j| scale[i] * scale[j]);
             let factor =
                 if scale.iter().all(|scale| scale.is_finite()) { Factor::new(&scaled, runtime)? } else { None };
             let Some(factor) = factor else { return Ok(false) };

@@ -69,7 +69,7 @@ pub fn trace_columns(
             Method::DpGlasso => {
                 let mut solver = DpGlasso::new(&region, precision, identity(), 0.0);
                 frames.try_for_each(|(j, frame)| {
-                    solver.update_column(j);
+                    solver.update_column(j, runtime)?;
                     write(frame, &solver.covariance, &solver.precision);
                     runtime.check()
                 })

@@ -50,4 +50,5 @@
 #' tryCatch(glassopath(cor(swiss)), glassox_too_large = conditionMessage)
 #' options(old)
 #' @keywords internal
+#' @aliases glassox-package NULL
 "_PACKAGE"

@@ -2,7 +2,6 @@
 % Please edit documentation in R/glassox-package.R
 \docType{package}
 \name{glassox-package}
-\alias{glassox}
 \alias{glassox-package}
 \title{glassox: fast and certified graphical lasso}
 \description{

@@ -1,7 +1,11 @@
-# Runs the cargo tests, with this script's arguments, and then testthat. The last line counts both.
+# Runs testthat, and the cargo tests with this script's arguments on each instruction set. The last line counts all.
 
-run_cargo_tests <- function(flags) {
-  output <- suppressWarnings(system2("cargo", c("test", "--no-fail-fast", flags), stdout = TRUE))
+run_cargo_tests <- function(instructions, flags) {
+  cat("Cargo tests with GLASSOX_SIMD=", instructions, "\n", sep = "")
+  output <- suppressWarnings(system2(
+    "cargo", c("test", "--no-fail-fast", flags),
+    stdout = TRUE, env = paste0("GLASSOX_SIMD=", instructions)
+  ))
   writeLines(output)
   totals <- grep("^test result:", output, value = TRUE)
   count <- function(word) sum(as.integer(sub(paste0(".* ([0-9]+) ", word, ".*"), "\\1", totals)))
@@ -21,7 +25,8 @@ run_r_tests <- function() {
   c(passed = sum(!failed & !tests$skipped), failed = sum(failed), skipped = sum(!failed & tests$skipped))
 }
 
-counts <- run_cargo_tests(commandArgs(trailingOnly = TRUE)) + run_r_tests()
+cargo_counts <- lapply(c("best", "avx2", "plain"), run_cargo_tests, commandArgs(trailingOnly = TRUE))
+counts <- Reduce(`+`, cargo_counts, run_r_tests())
 shown <- counts[c(TRUE, TRUE, counts[["skipped"]] > 0)]
 cat("\n", paste(shown, names(shown), collapse = ", "), "\n", sep = "")
 quit(status = as.integer(counts[["failed"]] > 0))

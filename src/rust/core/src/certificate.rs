@@ -4,12 +4,12 @@
 //! to the box elsewhere. The error `E = Z - W` is sparse, and with `d^2 = tr(E Theta E Theta) < 1` the gap is at most
 //! `-d - log(1 - d)`. Unlike a difference of two objectives, that suffers no cancellation.
 
-use crate::component::{DenseBox, Region, SparseBox};
 use crate::error::{Error, Result};
 use crate::factor::{BLOCK, DenseFactor, Factor, SparseFactor, SparseInverse};
 use crate::kernel::real::Real;
 use crate::kernel::vector::{add_product, any_exceeds, select, vectorised};
 use crate::matrix::{SparseSymmetric, Square};
+use crate::region::{DenseBox, Region, SparseBox};
 use crate::runtime::Runtime;
 
 /// A positive definite precision matrix, in the units of its component, and what is proved about it.

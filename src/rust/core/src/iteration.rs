@@ -3,11 +3,12 @@
 use std::time::Instant;
 
 use crate::certificate::{Estimate, certify, objective};
-use crate::component::{Component, Region, log_det_shift};
+use crate::component::{Component, log_det_shift};
 use crate::error::{Error, Result};
 use crate::history::SweepRecord;
 use crate::matrix::SparseSymmetric;
 use crate::problem::{Settings, StopRule};
+use crate::region::Region;
 use crate::runtime::Runtime;
 use crate::solver::Solver;
 
@@ -58,6 +59,14 @@ pub struct Outcome {
     pub sweeps: usize,
     pub gap_per_step: Option<f64>,
     pub history: Vec<SweepRecord>,
+}
+
+impl Outcome {
+    /// A precision matrix taken as it is. Its figures are those of a lone variable, whose precision is one.
+    pub fn without_work(precision: SparseSymmetric) -> Self {
+        let estimate = Estimate { precision, covariance: None, log_det: 0.0, objective: 1.0, gap: 0.0 };
+        Self { estimate, converged: true, sweeps: 0, gap_per_step: None, history: Vec::new() }
+    }
 }
 
 impl<'a> Iteration<'a> {

@@ -50,15 +50,11 @@ impl<'a> Penalty<'a> {
         if weight.is_infinite() { weight } else { lambda * weight }
     }
 
-    /// The smallest weight off the diagonal in column `j`, or less.
-    pub(crate) fn least_weight(&self, j: usize) -> f64 {
-        self.weights.map_or(1.0, |weights| {
-            weights
-                .col(j)
-                .iter()
-                .enumerate()
-                .filter(|&(i, _)| i != j)
-                .fold(f64::INFINITY, |least, (_, &weight)| least.min(weight))
-        })
+    /// The smallest penalty between variable `j` and one that is not among its `partners`, or less.
+    pub(crate) fn least_beside(&self, lambda: f64, j: usize, partners: &[u32]) -> f64 {
+        let Some(weights) = self.weights else { return lambda };
+        let mut is_other = vec![true; weights.nrows()];
+        partners.iter().map(|&i| i as usize).chain([j]).for_each(|i| is_other[i] = false);
+        (0..weights.nrows()).filter(|&i| is_other[i]).map(|i| self.at(lambda, i, j)).fold(f64::INFINITY, f64::min)
     }
 }

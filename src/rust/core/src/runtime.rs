@@ -6,7 +6,6 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -35,8 +34,8 @@ impl Default for Host<'_> {
 
 pub struct Runtime<'a> {
     host: Host<'a>,
-    /// The calling thread, if it does the work itself, and when it last polled.
-    caller: Option<(ThreadId, Mutex<Instant>)>,
+    /// If the calling thread does the work itself: its count of checks, and when it last polled.
+    caller: Option<(AtomicU64, Mutex<Instant>)>,
     stopped: AtomicBool,
     progress: AtomicU64,
 }
@@ -59,7 +58,7 @@ impl Host<'_> {
         }
         // The work is small, or the system has no threads to give.
         let work = work.expect("work that has started returns or panics");
-        work(&runtime(Some((std::thread::current().id(), Mutex::new(Instant::now())))))
+        work(&runtime(Some((0.into(), Mutex::new(Instant::now())))))
     }
 }
 
@@ -87,8 +86,8 @@ impl Runtime<'_> {
 
     /// Fails once the caller has asked to stop. Every long loop calls this.
     pub fn check(&self) -> Result<()> {
-        if let Some((caller, polled)) = &self.caller
-            && *caller == std::thread::current().id()
+        if let Some((checks, polled)) = &self.caller
+            && checks.fetch_add(1, Relaxed) % 16 == 15
             && let Ok(mut polled) = polled.try_lock()
             && polled.elapsed() > POLL_EVERY
         {

@@ -1,13 +1,14 @@
 //! Warm starts: earlier solutions, carried over to the components and units of a new penalty.
 
-use crate::certificate::{Estimate, objective};
-use crate::component::{Component, DenseBox, Region};
+use crate::certificate::objective;
+use crate::component::Component;
 use crate::error::Result;
 use crate::factor::Factor;
 use crate::iteration::Outcome;
 use crate::matrix::{Packed, SparseSymmetric, Square};
+use crate::partition::Partition;
+use crate::region::{DenseBox, Region};
 use crate::runtime::Runtime;
-use crate::screening::Partition;
 
 /// The solution for one component, and the scale of the units that it is in.
 pub struct Part {
@@ -25,15 +26,7 @@ pub struct Point {
 
 impl Point {
     pub fn from_precision(precision: &Packed) -> Self {
-        let estimate = Estimate {
-            precision: precision.unpack(),
-            covariance: None,
-            log_det: f64::NAN,
-            objective: f64::NAN,
-            gap: f64::NAN,
-        };
-        let outcome = Outcome { estimate, converged: false, sweeps: 0, gap_per_step: None, history: Vec::new() };
-        let part = Part { scale: vec![1.0; precision.size()], outcome };
+        let part = Part { scale: vec![1.0; precision.size()], outcome: Outcome::without_work(precision.unpack()) };
         Self { lambda: None, partition: Partition::whole(precision.size()), parts: vec![part] }
     }
 

@@ -97,6 +97,7 @@ impl Analysis {
             let first = layout.supernode_begin()[index];
             let width = layout.supernode_end()[index] - first;
             entries += width * (width + 1) / 2 + width * layout.supernode(index).pattern().len();
+            // Four fifths of the triangle.
             if entries as f64 >= 0.4 * ((size - first) as f64).powi(2) {
                 start = first;
             }

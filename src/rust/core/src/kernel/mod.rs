@@ -1,6 +1,7 @@
 //! The two quadratic programs that every column update reduces to, and the vector code under them.
 
 pub mod active_set;
+mod bounds;
 pub mod box_qp;
 pub mod lasso;
 pub mod real;
@@ -8,51 +9,4 @@ pub mod shuffle;
 pub mod sparse_box_qp;
 pub mod vector;
 
-/// An interval for each coordinate. Either end may be infinite.
-#[derive(Clone, Copy)]
-pub struct Bounds<'a, T> {
-    pub lower: &'a [T],
-    pub upper: &'a [T],
-}
-
-/// Storage for [`Bounds`], padded like a column of a [`Square`](crate::matrix::Square).
-pub struct BoundsBuffer<T> {
-    pub lower: Aligned<T>,
-    pub upper: Aligned<T>,
-}
-
-use crate::matrix::Aligned;
-use real::Real;
-
-impl<T: Real> BoundsBuffer<T> {
-    /// Starts with no limits.
-    pub fn new(size: usize) -> Self {
-        let mut bounds = Self { lower: Aligned::zeros(size), upper: Aligned::zeros(size) };
-        (0..bounds.lower.len()).for_each(|i| bounds.release(i));
-        bounds
-    }
-
-    /// Sets the intervals to `centre ± radius`.
-    pub fn surround(&mut self, centre: &[f64], radius: &[f64]) {
-        vector::vectorised(
-            #[inline(always)]
-            || {
-                let ends = self.lower.iter_mut().zip(self.upper.iter_mut());
-                for ((lower, upper), (centre, radius)) in ends.zip(centre.iter().zip(radius)) {
-                    *lower = T::narrow(centre - radius);
-                    *upper = T::narrow(centre + radius);
-                }
-            },
-        );
-    }
-
-    /// Lifts the limits of one coordinate. In a lasso, that holds its coefficient at zero.
-    pub fn release(&mut self, i: usize) {
-        self.lower[i] = T::narrow(f64::NEG_INFINITY);
-        self.upper[i] = T::narrow(f64::INFINITY);
-    }
-
-    pub fn view(&self) -> Bounds<'_, T> {
-        Bounds { lower: &self.lower, upper: &self.upper }
-    }
-}
+pub use bounds::{Bounds, BoundsBuffer};

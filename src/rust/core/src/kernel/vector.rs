@@ -218,3 +218,6 @@ impl<T: Real, F: FnMut(usize, T, T) -> T> WithSimd for Pass<'_, T, F> {
         moved.widen()
     }
 }
+
+#[cfg(test)]
+mod tests;

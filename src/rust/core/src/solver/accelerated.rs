@@ -9,11 +9,11 @@ use faer::{Mat, Par};
 
 use super::Solver;
 use super::glasso::Glasso;
-use crate::component::DenseBox;
 use crate::error::Result;
 use crate::factor::{DenseFactor, cholesky_in_place};
 use crate::kernel::vector::dot;
 use crate::matrix::{SparseSymmetric, Square};
+use crate::region::DenseBox;
 use crate::runtime::Runtime;
 
 /// The memory for past sweeps, and the most that are kept.

@@ -4,13 +4,13 @@
 //! This form suits a `Theta` that is not very sparse. [`super::sparse_dpglasso`] has the other.
 
 use super::Solver;
-use crate::component::DenseBox;
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::box_qp::{BoxQp, is_pinned};
 use crate::kernel::real::Real;
 use crate::kernel::vector::{dot, squared_distance, sum_pairs};
 use crate::matrix::{Aligned, SparseSymmetric, Square};
+use crate::region::DenseBox;
 use crate::runtime::Runtime;
 
 const MAX_PASSES: usize = 300;

@@ -2,7 +2,6 @@
 //! `w_12 = W_11 beta`. Here `beta` holds regression coefficients, `-theta_12 / theta_22`.
 
 use super::Solver;
-use crate::component::DenseBox;
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::active_set::ActiveSet;
@@ -10,6 +9,7 @@ use crate::kernel::lasso::{Effort, Lasso};
 use crate::kernel::real::Real;
 use crate::kernel::vector::{dot, select, squared_distance, vectorised};
 use crate::matrix::{Aligned, SparseSymmetric, Square};
+use crate::region::DenseBox;
 use crate::runtime::Runtime;
 
 /// The most columns that are updated at once. Threads share them, and their rows are written together.

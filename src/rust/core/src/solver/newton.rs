@@ -2,13 +2,13 @@
 //! singular and many entries are forbidden or free; this does not, but each step is a lasso in all entries at once.
 
 use super::Solver;
-use crate::component::{DenseBox, Region};
 use crate::error::Result;
 use crate::factor::Factor;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::active_set::ActiveSet;
 use crate::kernel::vector::{multiply, select};
 use crate::matrix::{Aligned, SparseSymmetric, Square};
+use crate::region::{DenseBox, Region};
 use crate::runtime::Runtime;
 
 /// With more entries to estimate, a step would take seconds.

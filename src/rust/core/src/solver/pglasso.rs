@@ -2,14 +2,15 @@
 //! `Theta_11`, which two rank-one updates take from `W` and put back, so that `W` stays the inverse of `Theta`.
 
 use super::Solver;
-use crate::component::DenseBox;
 use crate::error::Result;
 use crate::factor::DenseFactor;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::active_set::ActiveSet;
 use crate::kernel::lasso::{Effort, Lasso};
+use crate::kernel::real::Real;
 use crate::kernel::vector::{dot, squared_distance, vectorised};
 use crate::matrix::{Aligned, SparseSymmetric, Square};
+use crate::region::DenseBox;
 use crate::runtime::Runtime;
 
 pub struct PGlasso<'a> {
@@ -88,7 +89,7 @@ fn add_outer_product(matrix: &mut Square<f64>, weight: f64, vector: &[f64]) {
         || {
             for (column, &across) in matrix.columns_mut().zip(vector) {
                 // Products of entries this small would be subnormal, and slow.
-                if across.abs() > 1e-100 {
+                if across.flush() != 0.0 {
                     for (value, down) in column.iter_mut().zip(vector) {
                         *value += weight * across * down;
                     }

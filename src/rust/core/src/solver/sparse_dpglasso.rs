@@ -7,11 +7,11 @@ use std::collections::VecDeque;
 
 use super::Solver;
 use super::dpglasso::NewColumn;
-use crate::component::SparseBox;
 use crate::error::Result;
 use crate::kernel::real::Real;
 use crate::kernel::sparse_box_qp::{Graph, SparseBoxQp, WIDTH};
 use crate::matrix::SparseSymmetric;
+use crate::region::SparseBox;
 use crate::runtime::Runtime;
 
 const MAX_PASSES: usize = 1000;
@@ -176,7 +176,7 @@ impl<T: Real> ColumnSolver<'_, T> {
             length = (pass.length / count).sqrt();
             if excess > 1.0 {
                 threshold *= (0.8 / excess).max(0.1);
-            } else if !length.is_finite() || (length <= self.allowed_error * 2.0 && !self.meet_limits(kernel, updates))
+            } else if !length.is_finite() || (length <= 2.0 * self.allowed_error && !self.meet_limits(kernel, updates))
             {
                 break;
             }
@@ -185,7 +185,7 @@ impl<T: Real> ColumnSolver<'_, T> {
         for (lane, update) in updates.iter_mut().enumerate() {
             update.spread = spread[lane];
             self.form_column(kernel, lane, form[lane], update);
-            if length > FIRST_ERROR * 2.0 || length.is_nan() {
+            if length > 2.0 * FIRST_ERROR || length.is_nan() {
                 (update.diagonal, update.squared_step) = (None, length * length);
             }
         }

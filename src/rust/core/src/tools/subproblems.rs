@@ -102,7 +102,8 @@ pub fn lasso(
     let mut regression = Regression::new(size);
     regression.bounds.surround(target, penalty);
     regression.beta[..size].copy_from_slice(start);
-    let (_, converged) = host.run(0, |runtime| regression.solve(&copy_matrix(gram), target, limits, runtime))?;
+    let (_, converged) =
+        host.run(size * size / 16, |runtime| regression.solve(&copy_matrix(gram), target, limits, runtime))?;
     let gradient = regression.fitted.iter().zip(target).map(|(fitted, target)| fitted - target).collect();
     Ok(Solved { solution: regression.beta[..size].to_vec(), gradient, converged })
 }
@@ -152,7 +153,7 @@ pub fn box_qp(
     let (mut u, mut gradient, mut kernel) = (Aligned::copy_of(start), Aligned::zeros(size), BoxQp::new(size));
     kernel.start(&q, bounds.view(), &mut u, &mut gradient);
     let rounding = f64::EPSILON.powi(2) * dot(&u, &gradient).abs();
-    let converged = host.run(0, |runtime| {
+    let converged = host.run(size * size / 16, |runtime| {
         for _ in 0..limits.max_passes {
             runtime.check()?;
             let moved = kernel.pass(&q, bounds.view(), &mut u, &mut gradient);

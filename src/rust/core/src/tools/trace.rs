@@ -2,12 +2,13 @@
 
 use faer::MatRef;
 
-use crate::component::{Component, DenseBox};
+use crate::component::Component;
 use crate::error::Result;
 use crate::matrix::{SparseSymmetric, Square};
+use crate::partition::Partition;
 use crate::problem::{Method, Problem};
+use crate::region::DenseBox;
 use crate::runtime::Host;
-use crate::screening::Partition;
 use crate::solver::dpglasso::DpGlasso;
 use crate::solver::glasso::{Glasso, Steps};
 use crate::solver::pglasso::PGlasso;

@@ -4,11 +4,13 @@
 //! keep the matrix as far from singular as they can. That ends either with a matrix in the box, or with an inverse
 //! `Theta` for which `tr(S Theta) + sum(L * |Theta|)` is not positive: along it the objective falls for ever.
 
-use crate::component::DenseBox;
+mod cliques;
+
 use crate::error::{Error, Result};
 use crate::factor::{DenseFactor, Factor};
 use crate::kernel::vector::{dot, multiply};
 use crate::matrix::{Aligned, SparseSymmetric, Square};
+use crate::region::DenseBox;
 use crate::runtime::Runtime;
 use crate::solver::Solver;
 use crate::solver::glasso::{Glasso, Steps};
@@ -39,8 +41,8 @@ pub fn interior_point(region: &DenseBox, runtime: &Runtime) -> Result<Option<Squ
     if is_safely_definite(&start, runtime)? {
         return Ok(Some(start));
     }
-    check_pairs(region)?;
-    check_cliques(region, runtime)?;
+    cliques::check_pairs(region)?;
+    cliques::check_cliques(region, runtime)?;
     // Keep what the box allows within [-1, 1], so that raising the diagonal by the size is sure to be enough.
     start.values_mut().iter_mut().for_each(|value| *value = value.clamp(-1.0, 1.0));
     let mut raised = 0.01;
@@ -118,56 +120,6 @@ fn follow_newton(region: &DenseBox, runtime: &Runtime) -> Result<Option<Square<f
 
 fn trace(matrix: &Square<f64>) -> f64 {
     (0..matrix.size()).map(|j| matrix[(j, j)]).sum()
-}
-
-/// No pair of variables can have a correlation of one or more.
-fn check_pairs(region: &DenseBox) -> Result<()> {
-    let pairs = (0..region.size()).flat_map(|j| (0..j).map(move |i| (i, j)));
-    let mut impossible = pairs.filter(|&pair| region.centre[pair].abs() - region.radius[pair] >= 1.0 - MARGIN);
-    impossible.next().map_or(Ok(()), |(i, j)| Err(Error::Unbounded(vec![i, j])))
-}
-
-/// Among variables with no penalty between them, the box holds only `S`, which must be positive definite there. This
-/// grows such cliques greedily, with their Cholesky factors, until each variable has been in one.
-fn check_cliques(region: &DenseBox, runtime: &Runtime) -> Result<()> {
-    let size = region.size();
-    let mut covered = vec![false; size];
-    for seed in 0..size {
-        if covered[seed] {
-            continue;
-        }
-        runtime.check()?;
-        let mut clique: Vec<(usize, Vec<f64>)> = Vec::new();
-        for j in (seed..size).chain(0..seed) {
-            if clique.iter().all(|&(i, _)| region.radius[(j, i)] == 0.0) {
-                let mut row: Vec<f64> = Vec::new();
-                for (i, earlier) in &clique {
-                    let explained: f64 = row.iter().zip(earlier).map(|(a, b)| a * b).sum();
-                    row.push((region.centre[(*i, j)] - explained) / earlier[row.len()]);
-                }
-                let pivot = 1.0 - row.iter().map(|value| value * value).sum::<f64>();
-                if pivot <= MARGIN {
-                    return Err(Error::Unbounded(dependent_set(&clique, j, row)));
-                }
-                row.push(pivot.sqrt());
-                clique.push((j, row));
-                covered[j] = true;
-            }
-        }
-    }
-    Ok(())
-}
-
-/// Variable `j`, and those of the clique that its regression on them uses. `row` would be its row of the factor.
-fn dependent_set(clique: &[(usize, Vec<f64>)], j: usize, mut row: Vec<f64>) -> Vec<usize> {
-    let mut variables = vec![j];
-    for (n, (i, factor_row)) in clique.iter().enumerate().rev() {
-        let coefficient = row[n] / factor_row[n];
-        row[..n].iter_mut().zip(factor_row).for_each(|(value, entry)| *value -= coefficient * entry);
-        variables.extend((coefficient.abs() > 1e-5).then_some(i));
-    }
-    variables.reverse();
-    variables
 }
 
 /// The largest `tr(Z Theta)` for a correlation matrix `Z` in the box. Over `tr(Theta)`, it bounds the smallest

@@ -1,0 +1,60 @@
+use faer::Mat;
+use glassox_core::{Covariance, Error, Penalty, Problem, Settings};
+
+use crate::answers::METHODS;
+use crate::oracle::*;
+
+#[test]
+fn a_long_chain_of_strong_correlations_converges() {
+    let s = Mat::from_fn(120, 120, |i, j| 0.99_f64.powi(i.abs_diff(j) as i32));
+    assert_certified(&s, &solve(&stored(&s, false), &[0.01], Settings::default()), false);
+}
+
+#[test]
+fn a_weak_penalty_on_a_singular_matrix_converges() {
+    let s = cross_product(&graph_data(5, 40, 3, 5));
+    assert_certified(&s, &solve(&stored(&s, false), &[1e-4], Settings::default()), false);
+}
+
+#[test]
+fn an_indefinite_matrix_is_solved_as_far_as_it_can_be() {
+    // Equal correlations among six variables must exceed -1 / 5, so the penalty must exceed 0.1.
+    let s = Mat::from_fn(6, 6, |i, j| if i == j { 1.0 } else { -0.3 });
+    for method in METHODS {
+        let path = solve(&stored(&s, false), &[0.2, 0.11, 0.099, 0.01], Settings { method, ..Settings::default() });
+        assert!(path.fits.len() == 2 && path.fits.iter().all(|fit| fit.converged), "{method:?}");
+        assert!(matches!(path.failure, Some((0.099, Error::Unbounded(_)))), "{method:?}");
+    }
+}
+
+#[test]
+fn collinear_variables_with_no_penalty_are_named() {
+    let mut z = graph_data(50, 8, 1, 6);
+    let sum = z.col(1) + z.col(4);
+    z.col_mut(6).copy_from(sum);
+    let s = cross_product(&z);
+    let problem =
+        Problem { covariance: Covariance::Stored(s.as_ref()), penalty: Penalty::new(None, true).forbidding([(0, 7)]) };
+    for method in METHODS {
+        let path = solve(&problem, &[0.0], Settings { method, ..Settings::default() });
+        assert_eq!(path.failure, Some((0.0, Error::Unbounded(vec![1, 4, 6]))));
+    }
+}
+
+#[test]
+fn a_nearly_singular_cycle_with_no_penalty_converges() {
+    let mut random = Random(7);
+    let factors = Mat::from_fn(60, 2, |_, _| random.normal()) * Mat::from_fn(2, 7, |_, _| random.normal());
+    let s = cross_product(&(factors + Mat::from_fn(60, 7, |_, _| 0.01 * random.normal())));
+    let is_joined = |i: usize, j: usize| matches!(i.abs_diff(j), 0 | 1 | 2 | 6);
+    let weights = Mat::from_fn(7, 7, |i, j| if is_joined(i, j) { 0.0 } else { f64::INFINITY });
+    let problem =
+        Problem { covariance: Covariance::Stored(s.as_ref()), penalty: Penalty::new(Some(weights.as_ref()), true) };
+    let fit = &solve(&problem, &[1.0], Settings::default()).fits[0];
+    assert!(fit.converged && fit.edges() == 12);
+    // The estimate's covariance equals S on the graph.
+    let w = faer::linalg::solvers::DenseSolveCore::inverse(&dense(fit).partial_piv_lu());
+    assert!(
+        Mat::from_fn(7, 7, |i, j| if is_joined(i, j) { w[(i, j)] / s[(i, j)] - 1.0 } else { 0.0 }).norm_max() < 1e-3
+    );
+}

@@ -1,0 +1,7 @@
+//! The library through its public interface.
+
+mod answers;
+mod hard_problems;
+mod oracle;
+mod sparse_route;
+mod threads;

@@ -1,0 +1,41 @@
+use glassox_core::{Covariance, Error, Method, Penalty, Problem, Route, Settings};
+
+use crate::oracle::*;
+
+#[test]
+fn it_is_certified_on_trees_and_on_graphs_whose_factor_fills_in() {
+    for (size, parents) in [(30, 1), (700, 1), (900, 3)] {
+        let z = graph_data(300, size, parents, 8);
+        let problem = Problem { covariance: Covariance::FromData(z.as_ref()), penalty: Penalty::new(None, false) };
+        let path = solve(&problem, &[0.3, 0.22], Settings { route: Route::Sparse, ..Settings::default() });
+        assert_certified(&cross_product(&z), &path, false);
+    }
+}
+
+#[test]
+fn it_finds_edges_that_screening_does_not_suggest() {
+    // Few rows and a weak penalty make edges between variables that are hardly correlated.
+    let s = cross_product(&graph_data(40, 30, 3, 9));
+    let path = solve(&stored(&s, true), &[0.03], Settings { route: Route::Sparse, ..Settings::default() });
+    assert!(path.fits[0].precision.entries().any(|(i, j, _)| s[(i, j)].abs() < 0.015));
+    assert_certified(&s, &path, true);
+}
+
+#[test]
+fn its_gap_is_honest_when_it_is_stopped_early() {
+    let s = cross_product(&graph_data(300, 400, 2, 10));
+    let fit =
+        &solve(&stored(&s, true), &[0.25], Settings { route: Route::Sparse, max_sweeps: 1, ..Settings::default() })
+            .fits[0];
+    let gap = objective_and_gap(&s, fit, true).1;
+    assert!(!fit.converged && gap <= fit.gap && fit.gap < 3.0 * gap, "{gap} against {}", fit.gap);
+}
+
+#[test]
+fn it_takes_over_when_dense_matrices_do_not_fit() {
+    let s = cross_product(&graph_data(300, 500, 1, 11));
+    let tight = Settings { memory_limit: 1e6, ..Settings::default() };
+    assert_certified(&s, &solve(&stored(&s, true), &[0.3], tight), true);
+    let refused = solve(&stored(&s, true), &[0.3], Settings { method: Method::Glasso, ..tight });
+    assert!(matches!(refused.failure, Some((_, Error::TooLarge(bytes))) if bytes > 1e6));
+}

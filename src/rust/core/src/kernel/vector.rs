@@ -74,13 +74,13 @@ pub fn select<T: Real, const N: usize>(slices: [&[T]; N], found: &mut Vec<u32>, 
             // A mask over four chunks at once saves mispredicted branches.
             for first in (0..count).step_by(4) {
                 let mut mask = 0_u64;
-                for index in first..count.min(first + 4) {
+                for (index, shift) in (first..count.min(first + 4)).zip([0, 16, 32, 48]) {
                     let chunks: [&[T; LANES]; N] = from_fn(|n| &slices[n][index]);
                     let mut bits = 0_u32;
                     for lane in 0..LANES {
                         bits |= u32::from(test(chunks.map(|chunk| chunk[lane]))) << lane;
                     }
-                    mask |= u64::from(bits) << ((index - first) * LANES);
+                    mask |= u64::from(bits) << shift;
                 }
                 while mask != 0 {
                     found.push((first * LANES) as u32 + mask.trailing_zeros());

@@ -30,6 +30,7 @@
 bootstrap_edges <- function(x, ..., resamples = 1000, level = 0.95) {
   resamples <- check_resample_count(resamples, "resamples")
   level <- check_number(level, "level", 0, 1, open = TRUE)
+  check_passed_arguments(...names(), "bootstrap_edges")
   job <- resampling_job(x, ...)
   fit <- glassox(job$x, ...)
   if (length(fit$lambda) > 1L) {

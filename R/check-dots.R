@@ -1,24 +1,49 @@
-# What other packages call the arguments of glassox().
+# What other packages call our arguments.
 argument_synonyms <- c(
   s = "S", Sigma = "S", data = "x", rho = "lambda", rholist = "lambda", nobs = "n", thr = "tol", thresh = "tol",
-  maxit = "max_sweeps", use = "missing", penalty.factor = "weights"
+  maxit = "max_sweeps", use = "missing", penalty.factor = "weights", nfolds = "folds", nboot = "resamples",
+  nBoots = "resamples", rep.num = "subsamples", stars.thresh = "threshold"
 )
 
-# `given` are the names of what reached the `...` of glassox(), which takes nothing.
-unknown_argument_error <- function(given, known) {
+glassox_arguments <- function() setdiff(names(formals(glassox)), "...")
+
+# `given` are the names of what `caller` cannot take, and `known` those of what it can.
+unknown_argument_error <- function(given, known, caller = "glassox") {
   given <- given[!is.na(given) & nzchar(given)]
   if (length(given) == 0L) {
     input_error("Only `x` and `lambda` can be given by position. Name the other arguments, as in `n = 100`.")
   }
-  name <- given[1L]
+  guess <- guess_argument(given[1L], known)
+  input_error(
+    caller, "() has no argument `", given[1L], "`. ",
+    if (is.na(guess)) paste0("See ?", caller, " for its arguments.") else paste0("Did you mean `", guess, "`?")
+  )
+}
+
+# NA if none of `known` is like `name`.
+guess_argument <- function(name, known) {
   distance <- utils::adist(name, known, ignore.case = TRUE)
-  guess <- c(
-    argument_synonyms[names(argument_synonyms) == name],
+  c(
+    if (nchar(name) > 2L) known[startsWith(known, name)],
+    intersect(argument_synonyms[name], known),
     known[startsWith(known, name)],
     if (min(distance) <= nchar(name) / 3) known[which.min(distance)]
-  )
-  input_error(
-    "glassox() has no argument `", name, "`. ",
-    if (length(guess) > 0L) paste0("Did you mean `", guess[1L], "`?") else "See ?glassox for its arguments."
-  )
+  )[1L]
+}
+
+# For a `caller` that hands its `...`, whose names are `given`, to glassox().
+check_passed_arguments <- function(given, caller) {
+  unknown <- given[!is.na(given) & nzchar(given) & is.na(pmatch(given, "lambda")) & !given %in% glassox_arguments()]
+  own <- setdiff(names(formals(caller)), "...")
+  if (length(unknown) > 0L) unknown_argument_error(unknown, union(own, glassox_arguments()), caller)
+}
+
+# A method has to accept the `...` of its generic. But to ignore a penalty under another name, such as glmnet's `s`,
+# would answer for the wrong one.
+check_penalty_name <- function(given, generic) {
+  for (name in given[!is.na(given) & nzchar(given)]) {
+    if (name == "s" || !is.na(guess_argument(name, "lambda"))) {
+      input_error(generic, "() has no argument `", name, "` here. Did you mean `lambda`?")
+    }
+  }
 }

@@ -28,8 +28,8 @@ check_coordinates <- function(value, arg, m) {
 
 check_radii <- function(rho, m) {
   if (missing(rho)) missing_argument_error("rho")
-  if (!is.numeric(rho) || !length(rho) %in% c(1L, nrow(m)) || !isTRUE(all(rho >= 0))) {
+  if (!is_penalty_vector(rho, nrow(m))) {
     input_error("`rho` must be one non-negative number, or ", nrow(m), " of them, not ", describe_value(rho), ".")
   }
-  rep_len(as.double(rho), nrow(m))
+  penalty_for_each(rho, nrow(m), variable_names(m))
 }

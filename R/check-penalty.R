@@ -25,7 +25,7 @@ decreasing_penalties <- function(values) {
 
 check_weights <- function(weights, arg, p, variables, penalize_diagonal, threads) {
   if (is_small_and_clean(weights) && length(weights) == p^2 && min(weights) >= 0) {
-    check_name_order(dimnames(weights)[[1L]], variables, paste0("names of `", arg, "`"))
+    if (!is.null(variables)) check_name_order(dimnames(weights)[[1L]], variables, paste0("names of `", arg, "`"))
     return(weights)
   }
   weights <- as_double_matrix(weights, arg)
@@ -54,18 +54,27 @@ check_weights <- function(weights, arg, p, variables, penalize_diagonal, threads
 
 # In the CRAN-style functions, a vector means sqrt(rho[i] * rho[j]).
 rho_vector_to_matrix <- function(rho, p, variables) {
-  if (!is.numeric(rho) || !length(rho) %in% c(1L, p) || !isTRUE(all(rho >= 0))) {
+  if (!is_penalty_vector(rho, p)) {
     input_error(
       "`rho` must be non-negative and not NA: one number, one for each of the ", p, " variables, or a ", p, " x ", p,
       " matrix. It is ", describe_value(rho), "."
     )
   }
-  if (length(rho) == p) check_name_order(names(rho), variables, "names of `rho`")
-  root <- rep_len(sqrt(as.double(rho)), p)
-  penalty <- root %o% root
+  penalty <- tcrossprod(sqrt(penalty_for_each(rho, p, variables)))
   # Inf times zero: the forbidding wins.
-  penalty[is.nan(penalty)] <- Inf
+  if (anyNA(penalty)) penalty[is.na(penalty)] <- Inf
   penalty
+}
+
+is_penalty_vector <- function(rho, p) {
+  is.numeric(rho) && (length(rho) == 1L || length(rho) == p) && !anyNA(rho) && min(rho) >= 0
+}
+
+# `rho` has passed is_penalty_vector().
+penalty_for_each <- function(rho, p, variables) {
+  if (length(rho) != p) return(rep.int(as.double(rho), p))
+  if (!is.null(attributes(rho))) check_name_order(names(drop(rho)), variables, "names of `rho`")
+  as.double(rho)
 }
 
 # A two-column integer matrix, or NULL if no pair is listed.
@@ -79,21 +88,23 @@ check_zero <- function(zero, p, variables) {
       ". To turn a logical matrix into one, use `which(m, arr.ind = TRUE)`."
     )
   }
-  index <- if (is.character(zero)) match_variables(zero, variables) else match(zero, seq_len(p))
+  index <- if (is.character(zero)) match_variables(zero, p, variables) else match(zero, seq_len(p))
   if (anyNA(index)) {
     input_error(
       "`zero` has ", describe_value(zero[is.na(index)][1L]), ", which is neither a variable's name nor a position ",
-      "from 1 to ", p, ". Correct that pair."
+      "from 1 to ", p, ". Correct that pair.",
+      if (is.character(zero)) " Names and positions cannot be mixed, and positions must be numbers."
     )
   }
   dim(index) <- c(length(index) %/% 2L, 2L)
   index
 }
 
-match_variables <- function(wanted, variables) {
+# The labels that edge_list() gives to unnamed variables count as names.
+match_variables <- function(wanted, p, variables) {
   ambiguous <- intersect(wanted, variables[duplicated(variables)])
   if (length(ambiguous) > 0L) {
     input_error("`zero` has ", quoted(ambiguous[1L]), ", which names several variables. Give their positions instead.")
   }
-  match(wanted, variables)
+  match(wanted, variable_labels(list(variables = variables, p = p)))
 }

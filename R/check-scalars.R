@@ -2,9 +2,9 @@
 
 # A finite number from `lower` to `upper`. With `open`, the bounds themselves are refused.
 check_number <- function(value, arg, lower = -Inf, upper = Inf, whole = FALSE, open = FALSE) {
-  if (is.numeric(value) && length(value) == 1L) {
+  if (is.numeric(value) && length(value) == 1L && is.finite(value)) {
     inside <- if (open) value > lower & value < upper else value >= lower & value <= upper
-    if (is.finite(value) && inside && (!whole || value == floor(value))) return(as.double(value))
+    if (inside && (!whole || value == floor(value))) return(as.double(value))
   }
   input_error(
     "`", arg, "` must be a single ", if (whole) "whole" else "finite", " number", describe_range(lower, upper, open),
@@ -24,8 +24,11 @@ describe_range <- function(lower, upper, open) {
 
 # A cap on sweeps or passes, where Inf is as good as none.
 check_limit <- function(value, arg) {
-  if (is.numeric(value)) value[value > 1e9] <- 1e9
-  check_number(value, arg, 1, Inf, TRUE)
+  if (is.numeric(value) && length(value) == 1L && !is.na(value)) {
+    if (value > 1e9) return(1e9)
+    if (value >= 1 && value == floor(value)) return(as.double(value))
+  }
+  input_error("`", arg, "` must be a single whole number of at least 1, not ", describe_value(value), ".")
 }
 
 # Older scripts write 0 and 1 for FALSE and TRUE.

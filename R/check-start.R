@@ -31,7 +31,7 @@ start_from_hints <- function(precision, covariance, args, p, threads) {
 
 # The `start`, `w.init` and `wi.init` of glasso() and glassoFast().
 start_from_choice <- function(start, precision, covariance, p, threads) {
-  if (check_choice(start, "start", c("cold", "warm")) == "cold") return(NULL)
+  if (is.null(start) || check_choice(start, "start", c("cold", "warm")) == "cold") return(NULL)
   if (is.null(precision) && is.null(covariance)) {
     input_error("`start = \"warm\"` needs `wi.init` or `w.init`. Give one, or use `start = \"cold\"`.")
   }

@@ -4,7 +4,7 @@ rounding_asymmetry <- 1e-6
 # A covariance matrix, square, finite and exactly symmetric. One that is so already is read once and not copied.
 as_covariance_matrix <- function(s, arg, threads) {
   if (missing(s)) missing_argument_error(arg)
-  if (is_small_and_clean(s)) return(s)
+  if (is_small_and_clean(s) && min(s[seq.int(1L, length(s), dim(s)[1L] + 1L)]) >= 0) return(s)
   s <- as_double_matrix(s, arg)
   p <- dim(s)[1L]
   if (p != dim(s)[2L] || p == 0L) {
@@ -24,11 +24,10 @@ as_covariance_matrix <- function(s, arg, threads) {
 }
 
 # The case that clients send thousands of times, where the full checks would cost as much as the fit: a plain, finite
-# and exactly symmetric matrix, names included, with nothing negative on its diagonal.
+# and exactly symmetric matrix, names included.
 is_small_and_clean <- function(m) {
-  size <- length(m)
-  plain <- is.double(m) & is.matrix(m) & !is.object(m) & size > 0L & size <= 30L * 30L
-  plain && identical(m, t.default(m)) && is.finite(sum(m)) && min(m[seq.int(1L, size, dim(m)[1L] + 1L)]) >= 0
+  if (is.object(m) || !is.double(m) || !is.matrix(m)) return(FALSE)
+  length(m) > 0L && length(m) <= 900L && is.finite(sum(m)) && identical(m, t.default(m))
 }
 
 variable_names <- function(m) {

@@ -1,31 +1,34 @@
 # The one road from the CRAN-style functions to the solvers. Clients call these thousands of times on small matrices,
 # so the path that raises no condition does as little as it can.
 
+# The checked problem, as an environment of the variables below: it is quicker to make, read and change than a list.
 # `args` are the caller's names for the covariance matrix, the penalty and the sweep limit.
-dense_problem <- function(s, limit, args, penalize_diagonal = TRUE, zero = NULL) {
+dense_problem <- function(s, max_sweeps, args, penalize_diagonal = TRUE, zero = NULL) {
   threads <- default_threads()
   s <- as_covariance_matrix(s, args[1L], threads)
   p <- dim(s)[1L]
-  variables <- variable_names(s)
-  list(
-    s = s, p = p, variables = variables, threads = threads,
-    penalize_diagonal = check_flag(penalize_diagonal, "penalize.diagonal"),
-    zero = if (!is.null(zero)) check_zero(zero, p, variables),
-    max_sweeps = check_limit(limit, args[3L]),
-    penalty_arg = args[2L], limit_arg = args[3L], lambda = 1
-  )
+  variables <- if (!is.null(dimnames(s))) variable_names(s)
+  penalize_diagonal <- check_flag(penalize_diagonal, "penalize.diagonal")
+  if (!is.null(zero)) zero <- check_zero(zero, p, variables)
+  max_sweeps <- check_limit(max_sweeps, args[3L])
+  environment()
 }
 
-# One finite number is the `lambda`. Anything else becomes the `weights`.
-with_rho <- function(problem, rho) {
+# Sets the problem's `lambda` to one finite number. Anything else becomes its `weights`.
+set_rho <- function(problem, rho) {
   if (missing(rho)) missing_argument_error("rho")
-  if (is.numeric(rho) && length(rho) == 1L && is.finite(rho) && rho >= 0) {
+  if (is.numeric(rho) && length(rho) == 1L && all(is.finite(rho), rho >= 0)) {
     problem$lambda <- as.double(rho)
     return(problem)
   }
-  if (sum(dim(rho) > 1L) < 2L) rho <- rho_vector_to_matrix(rho, problem$p, problem$variables)
-  problem$weights <- check_weights(rho, "rho", problem$p, problem$variables, problem$penalize_diagonal, problem$threads)
-  problem$penalty_arg <- NULL
+  is_vector <- sum(dim(rho) > 1L) < 2L
+  if (is_vector) rho <- rho_vector_to_matrix(rho, problem$p, problem$variables)
+  # What is made from a vector is symmetric and non-negative, so only an infinite diagonal can be wrong with it.
+  if (!is_vector || max(rho) == Inf) {
+    rho <- check_weights(rho, "rho", problem$p, problem$variables, problem$penalize_diagonal, problem$threads)
+  }
+  problem$lambda <- 1
+  problem$weights <- rho
   problem
 }
 
@@ -36,29 +39,45 @@ check_dense_memory <- function(p, count) {
   )
 }
 
-# As native_solve(), which takes the `...`, but `precision` and `covariance` carry names and have this `shape`.
-solve_dense <- function(problem, ..., shape = c(problem$p, problem$p)) {
+# As native_solve(), which takes the `...`, but `precision` and `covariance` carry names, and for one penalty are
+# matrices.
+solve_dense <- function(problem, tol, start, ...) {
+  p <- problem$p
+  lambda <- problem$lambda
   limit <- memory_limit()
-  if (16 * prod(shape) > limit) check_dense_memory(problem$p, length(problem$lambda))
+  if (16 * p * p > limit) check_dense_memory(p, 1L)
   path <- native_solve(
-    s = problem$s, lambda = problem$lambda, weights = problem$weights, zero = problem$zero,
-    penalize_diagonal = problem$penalize_diagonal, max_sweeps = problem$max_sweeps, threads = problem$threads,
-    memory_limit = limit, dense = TRUE, ...
+    s = problem$s, lambda = lambda, weights = problem$weights, zero = problem$zero,
+    penalize_diagonal = problem$penalize_diagonal, start = start, tol = tol, max_sweeps = problem$max_sweeps,
+    threads = problem$threads, memory_limit = limit, dense = TRUE, ...
   )
-  if (!is.null(path$failure) || !all(path$converged)) report_outcome(path, problem$max_sweeps, problem)
-  form <- list(dim = shape, dimnames = if (!is.null(problem$variables)) list(problem$variables, problem$variables))
+  if (!is.null(path$failure) || !all(path$converged)) report_dense_outcome(path, problem)
+  variables <- problem$variables
+  shape <- if (length(lambda) == 1L) c(p, p) else c(p, p, length(lambda))
+  form <- if (is.null(variables)) list(dim = shape) else list(dim = shape, dimnames = list(variables, variables))
   attributes(path$precision) <- form
   attributes(path$covariance) <- form
   path
 }
 
-# The same, with arrays that have a matrix for each penalty of the ascending `rholist`.
+report_dense_outcome <- function(path, problem) {
+  wording <- list(penalty_arg = if (is.null(problem$weights)) problem$args[2L], limit_arg = problem$args[3L])
+  report_outcome(path, problem$max_sweeps, c(as.list(problem), wording))
+}
+
+# As solve_dense(), with arrays that have a matrix for each penalty of the ascending `rholist`.
 solve_dense_path <- function(problem, rholist, ...) {
   check_dense_memory(problem$p, length(rholist))
   problem$lambda <- unique(rev(rholist))
-  path <- solve_dense(problem, ..., shape = c(problem$p, problem$p, length(problem$lambda)))
+  path <- solve_dense(problem, ...)
   index <- match(rholist, problem$lambda)
-  for (field in c("precision", "covariance")) path[[field]] <- path[[field]][, , index, drop = FALSE]
+  for (field in c("precision", "covariance")) {
+    path[[field]] <- if (length(problem$lambda) > 1L) {
+      path[[field]][, , index, drop = FALSE]
+    } else {
+      with_variable_names(array(path[[field]], c(problem$p, problem$p, length(index))), problem$variables)
+    }
+  }
   for (field in c("gap", "converged", "sweeps", "edges")) path[[field]] <- path[[field]][index]
   path
 }

@@ -64,7 +64,7 @@ dpglassopath <- function(Sigma, rholist = NULL, X = NULL, invX = NULL, outer.Max
 }
 
 solve_primal <- function(method, s, precision, covariance, rho, limit, objectives, tol) {
-  problem <- with_rho(dense_problem(s, limit, c("Sigma", "rho", "outer.Maxiter")), rho)
+  problem <- set_rho(dense_problem(s, limit, c("Sigma", "rho", "outer.Maxiter")), rho)
   objectives <- check_flag(objectives, "obj.seq")
   tol <- check_number(tol, "outer.tol", lower = 0)
   start <- start_from_hints(precision, covariance, c("X", "invX"), problem$p, problem$threads)

@@ -11,7 +11,7 @@
 #' `partial_cor()` gives a symmetric sparse `Matrix` with a zero diagonal and the variables' names.
 #'
 #' `edge_list()` gives a data frame with a row for each edge, strongest first: `from`, `to` and `partial_cor`.
-#' Variables without names are called `V1`, `V2` and so on.
+#' Variables without names are called `V1`, `V2` and so on, and a repeated name gets a suffix, as from [make.unique()].
 #'
 #' `igraph::as.igraph()` gives an undirected graph with a vertex for each variable. Its edges have the attributes
 #' `partial_cor` and `weight`. The weight is the absolute value, because igraph's layouts and communities need
@@ -40,6 +40,7 @@ edge_list <- function(fit, lambda = NULL) {
 #' @rdname partial_cor
 #' @exportS3Method igraph::as.igraph
 as.igraph.glassox <- function(x, lambda = NULL, ...) { # nolint: object_name_linter.
+  check_penalty_name(...names(), "as.igraph")
   fit <- fit_at(x, lambda)
   edges <- strongest_edges(fit)
   graph <- igraph::make_empty_graph(fit$p, directed = FALSE)

@@ -78,4 +78,14 @@ fit_at <- function(fit, lambda) {
   subset_fit(fit, lambda_index(fit, lambda))
 }
 
-variable_labels <- function(fit) if (is.null(fit$variables)) paste0("V", seq_len(fit$p)) else fit$variables
+# The same, where no `lambda` means every penalty that the object holds.
+fit_at_or_whole <- function(fit, lambda, arg) if (is.null(lambda)) check_fit(fit, arg) else fit_at(fit, lambda)
+
+# One distinct label for each variable, so that an edge says which two it joins. A real name is never given up to a
+# made-up one.
+variable_labels <- function(fit) {
+  labels <- if (is.null(fit$variables)) character(fit$p) else fit$variables
+  blank <- is.na(labels) | !nzchar(labels)
+  labels[c(which(!blank), which(blank))] <- make.unique(c(labels[!blank], sprintf("V%d", which(blank))))
+  labels
+}

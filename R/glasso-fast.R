@@ -18,7 +18,7 @@
 glassoFast <- function(S, rho, thr = 1e-4, maxIt = 1e4, start = c("cold", "warm"),
                        w.init = NULL, wi.init = NULL, trace = FALSE) {
   # nolint end
-  problem <- with_rho(dense_problem(S, maxIt, c("S", "rho", "maxIt")), rho)
+  problem <- set_rho(dense_problem(S, maxIt, c("S", "rho", "maxIt")), rho)
   trace <- check_trace(trace)
   start <- start_from_choice(start, wi.init, w.init, problem$p, problem$threads)
 

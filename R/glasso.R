@@ -24,7 +24,8 @@
 #'     \item{`loglik`}{`-nobs / 2` times the penalised objective, or `NA` without `nobs`.}
 #'     \item{`errflag`}{Zero. A failure is an R error: see [glassox-package].}
 #'     \item{`approx`}{As given.}
-#'     \item{`del`}{`sqrt(10 * gap)`, which is below `thr` when the tolerance is met.}
+#'     \item{`del`}{`sqrt(10 * gap)`, which is below `thr` when the tolerance is met. It is zero if `thr` asks for
+#'       less than rounding error and the fit got down to that.}
 #'     \item{`niter`}{The number of sweeps.}
 #'     \item{`gap`, `converged`}{The duality gap per variable, and whether it met the tolerance.}
 #'   }
@@ -48,20 +49,21 @@ glasso <- function(s, rho, nobs = NULL, zero = NULL, thr = 1e-4, maxit = 1e4, ap
                    # nolint start: object_name_linter.
                    penalize.diagonal = TRUE, start = c("cold", "warm"), w.init = NULL, wi.init = NULL, trace = FALSE) {
   # nolint end
-  problem <- with_rho(dense_problem(s, maxit, c("s", "rho", "maxit"), penalize.diagonal, zero), rho)
+  problem <- set_rho(dense_problem(s, maxit, c("s", "rho", "maxit"), penalize.diagonal, zero), rho)
   tol <- thr_to_gap(thr)
   approx <- !missing(approx) && check_flag(approx, "approx")
   trace <- !missing(trace) && check_trace(trace)
   nobs <- if (!is.null(nobs) && !identical(is.na(nobs), TRUE)) check_number(nobs, "nobs", lower = 0)
   start <- if (!missing(start)) start_from_choice(start, wi.init, w.init, problem$p, problem$threads)
 
-  fit <- if (approx) select_neighbourhoods(problem, thr) else solve_dense(problem, tol = tol, start = start)
+  fit <- if (approx) select_neighbourhoods(problem, thr) else solve_dense(problem, tol, start)
   if (trace) print_trace(fit)
   list(
     w = fit$covariance, wi = fit$precision,
     loglik = if (is.null(nobs)) NA else -nobs / 2 * fit$objective,
     errflag = 0L, approx = approx,
-    del = if (approx) fit$del else sqrt(10 * max(fit$gap, 0)),
+    # A gap that counts as met, though above the tolerance, is rounding error.
+    del = if (approx) fit$del else if (fit$converged && fit$gap >= tol) 0 else sqrt(10 * max(fit$gap, 0)),
     niter = as.integer(fit$sweeps), gap = fit$gap, converged = fit$converged
   )
 }

@@ -3,8 +3,8 @@
 #' Start with [glassox()], which fits a path of sparse precision matrices to data or to a covariance matrix. Scripts
 #' written for other packages can call [glasso()], [glassopath()], [glassoFast()], [dpglasso()] and [dpglassopath()].
 #'
-#' A fit leaves its arguments and the random number stream alone, and the same call gives the same bits. Ctrl-C and
-#' [setTimeLimit()] stop it, and it works inside `parallel::mclapply()`.
+#' A fit leaves its arguments and the random number stream alone, and the same call gives the same bits on any number
+#' of threads. Ctrl-C and [setTimeLimit()] stop it, and it works inside `parallel::mclapply()`.
 #'
 #' @section Options:
 #' \describe{
@@ -17,10 +17,11 @@
 #' Errors also have the class `glassox_error`, and warnings `glassox_warning`.
 #' \describe{
 #'   \item{Error `glassox_input_error`}{An argument is unusable. Two kinds have a class of their own as well:
-#'     `glassox_constant_column`, which names them in its element `variables`, and `glassox_too_large`, whose element
-#'     `bytes` is over the memory limit.}
+#'     `glassox_constant_column`, which names the columns in its element `variables`, and `glassox_too_large`, whose
+#'     element `bytes` is over the memory limit.}
 #'   \item{Error `glassox_no_solution`}{The objective is unbounded below, as no positive definite matrix lies within
-#'     the penalty of `S`.}
+#'     the penalty of `S`. A problem whose solution would have a condition number over about `1e10` may be reported
+#'     in the same way.}
 #'   \item{Warning `glassox_not_converged`}{The sweep limit, or rounding error, came before the tolerance. The
 #'     precision matrix is still sparse, symmetric and positive definite, and `gap` bounds its error.}
 #'   \item{Warning `glassox_partial_path`}{The smallest penalties of a path have no solution, or need too much memory.
@@ -39,7 +40,12 @@
 #' CRAN-style functions return two such matrices for each penalty.
 #'
 #' From complete data on more than 2,000 variables, [glassox()] never forms `S`. It then needs memory in proportion
-#' to the data and to the number of edges, so the penalty, more than `p`, sets the limit.
+#' to the data and to the number of edges, so the penalty, more than `p`, sets the limit. Above 2,000 variables
+#' the default path stops at about 25 strongly correlated pairs a variable.
+#'
+#' Each connected component of the graph is solved by itself. Held densely, one of `m` variables takes about
+#' `64 * m^2` bytes. The methods `"auto"` and `"dpglasso"` hold it sparsely instead if it is large and sparse, or would
+#' pass the memory limit.
 #'
 #' @examples
 #' # Two copies of a variable make S singular, so there is no solution without a penalty

@@ -10,7 +10,7 @@
 #'   factors, which count as 1, 2, and so on. None may be constant.
 #' @param lambda One penalty, or several in any order; a repeated value is fitted once. Zero is allowed. `NULL` is a
 #'   log-spaced path down from the smallest penalty that gives an empty graph. That path ends early, with a message,
-#'   where the graph would get too dense to afford.
+#'   where the graph would get too dense to afford: see Size limits in [glassox-package].
 #' @param ... Must be empty, so that a misspelt argument is an error.
 #' @param S A covariance or correlation matrix, instead of `x`. It is used as it is, so `standardize`, `correlation`
 #'   and `missing` do not apply. It may be singular or indefinite. Triangles that agree to six digits are averaged.
@@ -27,12 +27,15 @@
 #'   the normal scores `qnorm(rank / (n + 1))`. The last three need `standardize = TRUE`.
 #' @param missing What to do about missing values in `x`: `"fail"`, keep only the `"complete"` rows, or compute each
 #'   entry of `S` `"pairwise"`. See Missing values.
-#' @param method `"glasso"`, `"pglasso"` and `"dpglasso"` are Algorithms 1, 2 and 3 of the reference. `"auto"` takes
-#'   whatever is fastest, and may switch when a problem is hard.
+#' @param method `"glasso"`, `"pglasso"` and `"dpglasso"` are Algorithms 1, 2 and 3 of the reference. `"auto"` starts
+#'   with GLASSO. On a hard problem it goes on to exact steps with Anderson acceleration and then, if the problem is
+#'   small, to Newton's method. Under `"auto"` and `"dpglasso"`, a part of the graph that is large and sparse, or too
+#'   large for the memory limit, is solved by a DP-GLASSO that holds no dense matrix.
 #' @param start An earlier fit, or any positive definite precision matrix. It changes the time, never the answer.
 #' @param tol The largest acceptable duality gap, divided by the number of variables. It does not depend on the units.
+#'   A value below `1e-15` counts as met once further sweeps do no better.
 #' @param max_sweeps The most sweeps over the columns at each penalty.
-#' @param threads The number of threads.
+#' @param threads The number of threads. Any number gives the same bits.
 #' @param progress Whether a long fit shows a progress bar.
 #'
 #' @section Missing values:
@@ -77,7 +80,7 @@ glassox <- function(x = NULL, lambda = NULL, ..., S = NULL, n = NULL, # nolint: 
                     method = c("auto", "dpglasso", "glasso", "pglasso"), start = NULL,
                     tol = 1e-9, max_sweeps = 1000,
                     threads = getOption("glassox.threads", 2), progress = interactive()) {
-  if (...length() > 0L) unknown_argument_error(...names(), setdiff(names(formals()), "..."))
+  if (...length() > 0L) unknown_argument_error(...names(), glassox_arguments())
   settings <- list(
     weights = NULL,
     zero = NULL,

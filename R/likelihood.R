@@ -27,7 +27,8 @@
 #' @importFrom stats logLik nobs AIC BIC
 #' @export
 logLik.glassox <- function(object, lambda = NULL, ...) {
-  fit <- if (is.null(lambda)) check_fit(object, "object") else fit_at(object, lambda)
+  check_penalty_name(...names(), "logLik")
+  fit <- fit_at_or_whole(object, lambda, "object")
   class <- c(if (length(fit$lambda) > 1L) "glassox_path_loglik", "logLik")
   structure(log_likelihood(fit), df = fit$edges + as.double(fit$p), nobs = required_n(fit), class = class)
 }

@@ -3,7 +3,7 @@
 select_neighbourhoods <- function(problem, thr) {
   check_dense_memory(problem$p, 1L)
   fit <- native_neighbourhoods(problem$s, full_penalty(problem), as.double(thr), problem$max_sweeps, problem$threads)
-  check_kernel_result(fit$coefficients, fit$converged, "s", problem$limit_arg)
+  check_kernel_result(fit$coefficients, fit$converged, "s", problem$args[3L])
   coefficients <- with_variable_names(fit$coefficients, problem$variables)
   list(
     precision = coefficients, covariance = array(0, dim(coefficients), dimnames(coefficients)),
@@ -17,7 +17,7 @@ neighbourhood_path <- function(problem, rholist, thr) {
   zeros <- with_variable_names(array(0, c(problem$p, problem$p, length(rholist))), problem$variables)
   path <- list(precision = zeros, covariance = zeros)
   for (k in seq_along(rholist)) {
-    fit <- select_neighbourhoods(with_rho(problem, rholist[k]), thr)
+    fit <- select_neighbourhoods(set_rho(problem, rholist[k]), thr)
     path$precision[, , k] <- fit$precision
     for (field in c("gap", "converged", "sweeps", "edges")) path[[field]] <- c(path[[field]], fit[[field]])
   }

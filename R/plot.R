@@ -46,6 +46,7 @@
 plot.glassox <- function(x, type = NULL, lambda = NULL, labels = TRUE, layout = NULL, reorder = NULL, main = NULL,
                          ...) {
   check_fit(x, "x")
+  check_penalty_name(...names(), "plot")
   type <- if (is.null(type)) default_plot_type(x, lambda) else check_plot_type(type, x)
   fit <- if (any(type %in% c("network", "pattern")) || !is.null(lambda)) fit_at(x, lambda)
   labels <- check_labels(labels, x)

@@ -29,15 +29,13 @@ covariance <- function(fit, lambda = NULL) {
   )
   inverse <- native_inverse(fit$precisions[[1L]], default_threads())
   if (is.null(inverse)) input_error("`fit` has been altered: its precision is not positive definite. Fit it again.")
-  if (!is.null(fit$variables)) dimnames(inverse) <- list(fit$variables, fit$variables)
-  inverse
+  with_variable_names(inverse, fit$variables)
 }
 
 #' @rdname precision
 #' @importFrom stats coef
 #' @export
 coef.glassox <- function(object, lambda = NULL, ...) {
-  # glmnet's coef() calls the penalty `s`, and ignoring it would give the wrong matrix.
-  if ("s" %in% ...names()) input_error("coef() has no argument `s` here. Did you mean `lambda`?")
+  check_penalty_name(...names(), "coef")
   precision(object, lambda)
 }

@@ -33,8 +33,10 @@ print.glassox <- function(x, rows = 12, ...) {
 
 #' @rdname print.glassox
 #' @export
-as.data.frame.glassox <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
-  check_fit(x, "x")
+as.data.frame.glassox <- function(x, row.names = NULL, optional = FALSE, ..., # nolint: object_name_linter.
+                                  lambda = NULL) {
+  check_penalty_name(...names(), "as.data.frame")
+  x <- fit_at_or_whole(x, lambda, "x")
   data.frame(
     x[c("lambda", "edges")], density = x$edges / max(choose(x$p, 2), 1),
     x[c("objective", "gap", "converged", "sweeps")], row.names = row.names
@@ -45,7 +47,8 @@ as.data.frame.glassox <- function(x, row.names = NULL, optional = FALSE, ...) { 
 #' @method summary glassox
 #' @export
 summary.glassox <- function(object, lambda = NULL, ...) {
-  fit <- if (is.null(lambda)) check_fit(object, "object") else fit_at(object, lambda)
+  check_penalty_name(...names(), "summary")
+  fit <- fit_at_or_whole(object, lambda, "object")
   path <- as.data.frame(fit)
   if (!is.null(fit[["n"]])) path <- cbind(path, loglik = log_likelihood(fit), AIC = AIC(fit), BIC = BIC(fit))
   network <- if (length(fit$lambda) == 1L) summarise_network(fit)

@@ -58,9 +58,9 @@ refit <- function(fit, lambda = NULL, threads = getOption("glassox.threads", 2),
 refit_remedy <- "Refit the sparser graph of a larger `lambda`."
 
 check_refit_memory <- function(size) {
-  # The block of S, its weights, and the solver's copies of them, its covariance and its factors.
+  # The block of S and its weights, and the 64 bytes an entry that the solver takes.
   check_memory(
-    6 * 8 * size^2, paste("refitting a part of the graph in which cycles join", count_of(size, "variable")),
+    (2 * 8 + 64) * size^2, paste("refitting a part of the graph in which cycles join", count_of(size, "variable")),
     refit_remedy
   )
 }

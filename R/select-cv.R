@@ -53,6 +53,7 @@
 #' }
 #' @export
 select_cv <- function(x, ..., folds = 5, foldid = NULL) {
+  check_passed_arguments(...names(), "select_cv")
   job <- resampling_job(x, ...)
   n <- nrow(job$x)
   if (is.null(foldid)) folds <- check_number(folds, "folds", 2, n, whole = TRUE)

@@ -28,6 +28,7 @@
 select_stars <- function(x, ..., threshold = 0.1, subsamples = 20, subsample_size = NULL) {
   threshold <- check_number(threshold, "threshold", 0, 1, open = TRUE)
   subsamples <- check_resample_count(subsamples, "subsamples")
+  check_passed_arguments(...names(), "select_stars")
   job <- resampling_job(x, ...)
   n <- nrow(job$x)
   if (n < 3L) input_error("`x` has too few rows to subsample: ", n, ". Give it at least 3.")

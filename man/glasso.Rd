@@ -68,7 +68,8 @@ variable \code{j} on the others, and \code{w} is zero. No certificate applies, s
 \item{\code{loglik}}{\code{-nobs / 2} times the penalised objective, or \code{NA} without \code{nobs}.}
 \item{\code{errflag}}{Zero. A failure is an R error: see \link{glassox-package}.}
 \item{\code{approx}}{As given.}
-\item{\code{del}}{\code{sqrt(10 * gap)}, which is below \code{thr} when the tolerance is met.}
+\item{\code{del}}{\code{sqrt(10 * gap)}, which is below \code{thr} when the tolerance is met. It is zero if \code{thr} asks for
+less than rounding error and the fit got down to that.}
 \item{\code{niter}}{The number of sweeps.}
 \item{\code{gap}, \code{converged}}{The duality gap per variable, and whether it met the tolerance.}
 }

@@ -9,8 +9,8 @@ Start with \code{\link[=glassox]{glassox()}}, which fits a path of sparse precis
 written for other packages can call \code{\link[=glasso]{glasso()}}, \code{\link[=glassopath]{glassopath()}}, \code{\link[=glassoFast]{glassoFast()}}, \code{\link[=dpglasso]{dpglasso()}} and \code{\link[=dpglassopath]{dpglassopath()}}.
 }
 \details{
-A fit leaves its arguments and the random number stream alone, and the same call gives the same bits. Ctrl-C and
-\code{\link[=setTimeLimit]{setTimeLimit()}} stop it, and it works inside \code{parallel::mclapply()}.
+A fit leaves its arguments and the random number stream alone, and the same call gives the same bits on any number
+of threads. Ctrl-C and \code{\link[=setTimeLimit]{setTimeLimit()}} stop it, and it works inside \code{parallel::mclapply()}.
 }
 \section{Options}{
 
@@ -26,10 +26,11 @@ A fit leaves its arguments and the random number stream alone, and the same call
 Errors also have the class \code{glassox_error}, and warnings \code{glassox_warning}.
 \describe{
 \item{Error \code{glassox_input_error}}{An argument is unusable. Two kinds have a class of their own as well:
-\code{glassox_constant_column}, which names them in its element \code{variables}, and \code{glassox_too_large}, whose element
-\code{bytes} is over the memory limit.}
+\code{glassox_constant_column}, which names the columns in its element \code{variables}, and \code{glassox_too_large}, whose
+element \code{bytes} is over the memory limit.}
 \item{Error \code{glassox_no_solution}}{The objective is unbounded below, as no positive definite matrix lies within
-the penalty of \code{S}.}
+the penalty of \code{S}. A problem whose solution would have a condition number over about \code{1e10} may be reported
+in the same way.}
 \item{Warning \code{glassox_not_converged}}{The sweep limit, or rounding error, came before the tolerance. The
 precision matrix is still sparse, symmetric and positive definite, and \code{gap} bounds its error.}
 \item{Warning \code{glassox_partial_path}}{The smallest penalties of a path have no solution, or need too much memory.
@@ -50,7 +51,12 @@ A dense matrix on \code{p} variables takes \code{8 * p^2} bytes, so the default 
 CRAN-style functions return two such matrices for each penalty.
 
 From complete data on more than 2,000 variables, \code{\link[=glassox]{glassox()}} never forms \code{S}. It then needs memory in proportion
-to the data and to the number of edges, so the penalty, more than \code{p}, sets the limit.
+to the data and to the number of edges, so the penalty, more than \code{p}, sets the limit. Above 2,000 variables
+the default path stops at about 25 strongly correlated pairs a variable.
+
+Each connected component of the graph is solved by itself. Held densely, one of \code{m} variables takes about
+\code{64 * m^2} bytes. The methods \code{"auto"} and \code{"dpglasso"} hold it sparsely instead if it is large and sparse, or would
+pass the memory limit.
 }
 
 \examples{

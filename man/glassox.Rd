@@ -32,7 +32,7 @@ factors, which count as 1, 2, and so on. None may be constant.}
 
 \item{lambda}{One penalty, or several in any order; a repeated value is fitted once. Zero is allowed. \code{NULL} is a
 log-spaced path down from the smallest penalty that gives an empty graph. That path ends early, with a message,
-where the graph would get too dense to afford.}
+where the graph would get too dense to afford: see Size limits in \link{glassox-package}.}
 
 \item{...}{Must be empty, so that a misspelt argument is an error.}
 
@@ -61,16 +61,19 @@ the normal scores \code{qnorm(rank / (n + 1))}. The last three need \code{standa
 \item{missing}{What to do about missing values in \code{x}: \code{"fail"}, keep only the \code{"complete"} rows, or compute each
 entry of \code{S} \code{"pairwise"}. See Missing values.}
 
-\item{method}{\code{"glasso"}, \code{"pglasso"} and \code{"dpglasso"} are Algorithms 1, 2 and 3 of the reference. \code{"auto"} takes
-whatever is fastest, and may switch when a problem is hard.}
+\item{method}{\code{"glasso"}, \code{"pglasso"} and \code{"dpglasso"} are Algorithms 1, 2 and 3 of the reference. \code{"auto"} starts
+with GLASSO. On a hard problem it goes on to exact steps with Anderson acceleration and then, if the problem is
+small, to Newton's method. Under \code{"auto"} and \code{"dpglasso"}, a part of the graph that is large and sparse, or too
+large for the memory limit, is solved by a DP-GLASSO that holds no dense matrix.}
 
 \item{start}{An earlier fit, or any positive definite precision matrix. It changes the time, never the answer.}
 
-\item{tol}{The largest acceptable duality gap, divided by the number of variables. It does not depend on the units.}
+\item{tol}{The largest acceptable duality gap, divided by the number of variables. It does not depend on the units.
+A value below \code{1e-15} counts as met once further sweeps do no better.}
 
 \item{max_sweeps}{The most sweeps over the columns at each penalty.}
 
-\item{threads}{The number of threads.}
+\item{threads}{The number of threads. Any number gives the same bits.}
 
 \item{progress}{Whether a long fit shows a progress bar.}
 }

@@ -23,7 +23,7 @@ as.igraph.glassox(x, lambda = NULL, ...)
 \code{partial_cor()} gives a symmetric sparse \code{Matrix} with a zero diagonal and the variables' names.
 
 \code{edge_list()} gives a data frame with a row for each edge, strongest first: \code{from}, \code{to} and \code{partial_cor}.
-Variables without names are called \code{V1}, \code{V2} and so on.
+Variables without names are called \code{V1}, \code{V2} and so on, and a repeated name gets a suffix, as from \code{\link[=make.unique]{make.unique()}}.
 
 \code{igraph::as.igraph()} gives an undirected graph with a vertex for each variable. Its edges have the attributes
 \code{partial_cor} and \code{weight}. The weight is the absolute value, because igraph's layouts and communities need

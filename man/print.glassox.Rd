@@ -8,7 +8,7 @@
 \usage{
 \method{print}{glassox}(x, rows = 12, ...)
 
-\method{as.data.frame}{glassox}(x, row.names = NULL, optional = FALSE, ...)
+\method{as.data.frame}{glassox}(x, row.names = NULL, optional = FALSE, ..., lambda = NULL)
 
 \method{summary}{glassox}(object, lambda = NULL, ...)
 }

@@ -16,7 +16,7 @@ refit(
 
 \item{lambda}{A penalty on the path. It may be left out when the object holds one penalty or a selected one.}
 
-\item{threads}{The number of threads.}
+\item{threads}{The number of threads. Any number gives the same bits.}
 
 \item{progress}{Whether a long fit shows a progress bar.}
 }

@@ -77,3 +77,28 @@ test_that("choices may be abbreviated, and a sweep limit may be infinite", {
   expect_identical(fit$settings[c("correlation", "method")], list(correlation = "spearman", method = "dpglasso"))
   expect_true(fit$converged)
 })
+
+test_that("a penalty under another name is refused by every method, not ignored", {
+  fit <- glassox(attitude, lambda = 0.2)
+  for (method in list(coef, summary, logLik, as.data.frame, plot)) {
+    expect_input_error(method(fit, lamda = 0.1), "`lamda`", "`lambda`")
+    expect_input_error(method(fit, rho = 0.1), "`rho`", "`lambda`")
+  }
+  expect_input_error(logLik(fit, s = 0.1), "`s`", "`lambda`")
+  expect_identical(data.frame(fit), as.data.frame(fit))
+})
+
+test_that("a misspelt argument of a resampling function is matched against its own arguments too", {
+  expect_input_error(select_cv(attitude, nfolds = 3), "select_cv()", "`folds`")
+  expect_input_error(select_stars(attitude, thr = 0.1), "select_stars()", "`threshold`")
+  expect_input_error(bootstrap_edges(attitude, resample = 5), "bootstrap_edges()", "`resamples`")
+  expect_input_error(select_cv(attitude, lamda = 0.1), "select_cv()", "`lambda`")
+})
+
+test_that("a vector of penalties in another order than the variables is refused", {
+  s <- cor(attitude)
+  rho <- rev(s[, 1])
+  expect_input_error(crossProdLasso(s, s[, 2], rho), "`rho`", "another order")
+  expect_input_error(box_qp_f(s, numeric(7), s[, 2], rho), "`rho`", "another order")
+  expect_input_error(glasso(s, cbind(rho)), "`rho`", "another order")
+})

@@ -131,3 +131,18 @@ test_that("the CRAN-style functions do not load Matrix", {
   expect_true("glassox" %in% loaded)
   expect_false("Matrix" %in% loaded)
 })
+
+test_that("`del < thr` means converged, also for a `thr` below rounding error", {
+  for (thr in 10^-c(2, 6, 9, 12)) {
+    fit <- glasso(cor(attitude), 0.1, thr = thr)
+    expect_true(fit$converged)
+    expect_lt(fit$del, thr)
+  }
+})
+
+test_that("a path of one distinct penalty is still an array, and `start = NULL` is cold", {
+  s <- cor(attitude)
+  path <- glassopath(s, c(0.2, 0.2), trace = 0)
+  expect_identical(dim(path$wi), c(7L, 7L, 2L))
+  expect_identical(path$wi[, , 2], glasso(s, 0.2, start = NULL)$wi)
+})

@@ -45,3 +45,8 @@ test_that("the summary of a path has the information criteria if the sample size
   expect_output(print(summary(fit)), "loglik +AIC +BIC")
   expect_null(summary(glassox(S = cor(swiss)))$path$BIC)
 })
+
+test_that("as.data.frame() gives the row of one penalty when asked", {
+  fit <- glassox(attitude, lambda = c(0.4, 0.2))
+  expect_identical(as.list(as.data.frame(fit, lambda = 0.2)), as.list(as.data.frame(fit)[2, ]))
+})

@@ -116,18 +116,18 @@ fn dense_gap(
 /// `E`, from the whole of `W`.
 fn stored_error(region: &DenseBox, precision: &SparseSymmetric, covariance: &Square<f64>) -> SparseSymmetric {
     let (mut on_support, mut outside) = (vec![false; region.size()], Vec::new());
-    SparseSymmetric::from_columns(region.size(), |j, push| {
+    SparseSymmetric::from_columns(region.size(), |j, matrix| {
         let w = covariance.column(j);
         for (i, theta) in precision.column(j) {
             on_support[i] = true;
-            push(i, Region::Dense(region).binding_limit(i, j, theta) - w[i]);
+            matrix.push(i, Region::Dense(region).binding_limit(i, j, theta) - w[i]);
         }
         select([w, region.centre.column(j), region.radius.column(j)], &mut outside, |[w, centre, radius]| {
             (w < centre - radius) | (w > centre + radius)
         });
         for i in outside.drain(..).map(|i| i as usize).filter(|&i| !on_support[i]) {
             let (lower, upper) = region.limits(i, j);
-            push(i, w[i].clip(lower, upper) - w[i]);
+            matrix.push(i, w[i].clip(lower, upper) - w[i]);
         }
         on_support.fill(false);
     })

@@ -38,11 +38,11 @@ impl Point {
 
     /// This point's precision over the variables of `component`, in its units.
     fn precision_for(&self, component: &Component) -> SparseSymmetric {
-        SparseSymmetric::from_columns(component.size(), |j, push| {
+        SparseSymmetric::from_columns(component.size(), |j, matrix| {
             let (part, members, column) = self.locate(component.members[j]);
             for (row, theta) in part.outcome.estimate.precision.column(column) {
                 if let Some(i) = component.position(members[row]).filter(|&i| component.penalty(i, j).is_finite()) {
-                    push(
+                    matrix.push(
                         i,
                         theta * ((part.scale[row] / component.scale[i]) * (part.scale[column] / component.scale[j])),
                     );

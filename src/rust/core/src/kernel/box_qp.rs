@@ -5,7 +5,7 @@ use super::real::Real;
 use super::vector::{descend, multiply, select};
 use crate::matrix::Square;
 
-/// How far each step goes, relative to the minimum along its coordinate.
+/// How far the solvers take each step, relative to the minimum along its coordinate.
 pub const OVER_RELAXATION: f64 = 1.2;
 
 /// Whether a bound holds the coordinate against its gradient. Elsewhere, the gradient is zero at the solution.
@@ -17,11 +17,12 @@ pub fn is_pinned<T: Real>(value: T, gradient: T, lower: T, upper: T) -> bool {
 /// Scratch space for dense problems of one size. Solving allocates nothing.
 pub struct BoxQp {
     free: Vec<u32>,
+    stretch: f64,
 }
 
 impl BoxQp {
-    pub fn new(size: usize) -> Self {
-        Self { free: Vec::with_capacity(size) }
+    pub fn new(size: usize, stretch: f64) -> Self {
+        Self { free: Vec::with_capacity(size), stretch }
     }
 
     /// Moves `u` into the box and sets `gradient` to `Q u`.
@@ -40,7 +41,7 @@ impl BoxQp {
         select([u, gradient, bounds.lower, bounds.upper], &mut self.free, |[value, gradient, lower, upper]| {
             (gradient != T::ZERO) & !is_pinned(value, gradient, lower, upper)
         });
-        let stretch = T::narrow(OVER_RELAXATION);
+        let stretch = T::narrow(self.stretch);
         descend(
             q,
             &self.free,

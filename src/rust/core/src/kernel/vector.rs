@@ -71,19 +71,15 @@ pub fn select<T: Real, const N: usize>(slices: [&[T]; N], found: &mut Vec<u32>, 
         || {
             let count = slices[0].len() / LANES;
             let slices = slices.map(|slice| &slice.as_chunks::<LANES>().0[..count]);
-            // A mask over four chunks at once saves mispredicted branches.
-            for first in (0..count).step_by(4) {
-                let mut mask = 0_u64;
-                for (index, shift) in (first..count.min(first + 4)).zip([0, 16, 32, 48]) {
-                    let chunks: [&[T; LANES]; N] = from_fn(|n| &slices[n][index]);
-                    let mut bits = 0_u32;
-                    for lane in 0..LANES {
-                        bits |= u32::from(test(chunks.map(|chunk| chunk[lane]))) << lane;
-                    }
-                    mask |= u64::from(bits) << shift;
+            for (index, first) in (0..count).zip((0..).step_by(LANES)) {
+                let chunks: [&[T; LANES]; N] = from_fn(|n| &slices[n][index]);
+                let mut flags = [0_u8; LANES];
+                for lane in 0..LANES {
+                    flags[lane] = u8::from(test(chunks.map(|chunk| chunk[lane])));
                 }
+                let mut mask = u128::from_le_bytes(flags);
                 while mask != 0 {
-                    found.push((first * LANES) as u32 + mask.trailing_zeros());
+                    found.push(first + mask.trailing_zeros() / 8);
                     mask &= mask - 1;
                 }
             }

@@ -19,19 +19,23 @@ impl SparseSymmetric {
         Self { starts, rows: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
     }
 
-    /// Builds column after column: `fill(j, push)` calls `push(row, value)`, which drops zeros.
-    pub fn from_columns(size: usize, mut fill: impl FnMut(usize, &mut dyn FnMut(usize, f64))) -> Self {
+    /// Builds column after column, each with [`SparseSymmetric::push`].
+    pub fn from_columns(size: usize, mut fill: impl FnMut(usize, &mut Self)) -> Self {
         let mut matrix = Self::without_columns(size);
         for j in 0..size {
-            fill(j, &mut |row, value| {
-                if value != 0.0 {
-                    matrix.rows.push(row as u32);
-                    matrix.values.push(value);
-                }
-            });
+            fill(j, &mut matrix);
             matrix.starts.push(matrix.rows.len());
         }
         matrix
+    }
+
+    /// Adds an entry to the column that is being built, unless it is zero.
+    #[inline]
+    pub fn push(&mut self, row: usize, value: f64) {
+        if value != 0.0 {
+            self.rows.push(row as u32);
+            self.values.push(value);
+        }
     }
 
     /// Builds from `(row, column, value)` entries that give each pair once, in any order.
@@ -57,7 +61,7 @@ impl SparseSymmetric {
     }
 
     pub fn identity(size: usize) -> Self {
-        Self::from_columns(size, |j, push| push(j, 1.0))
+        Self::from_columns(size, |j, matrix| matrix.push(j, 1.0))
     }
 
     pub fn from_dense(dense: &Square<f64>) -> Self {

@@ -24,6 +24,8 @@ const DEEPEST: usize = 20;
 struct Past {
     result: Square<f64>,
     movement: Square<f64>,
+    /// The inner products of the movement with itself and with those before it, latest first.
+    products: Vec<f64>,
 }
 
 pub struct Accelerated<'a> {
@@ -40,7 +42,7 @@ impl<'a> Accelerated<'a> {
     /// The weights, which add up to one, of the shortest mix of the past movements.
     fn weights(&self) -> Option<Vec<f64>> {
         let count = self.past.len();
-        let product = |a: usize, b: usize| dot(self.past[a].movement.values(), self.past[b].movement.values());
+        let product = |a: usize, b: usize| self.past[a].products[a - b];
         // The movements are nearly parallel, so a small ridge keeps this solvable.
         let mut gram = Mat::from_fn(count, count, |a, b| {
             if a < b { 0.0 } else { product(a, b) * if a == b { 1.0 + 1e-10 } else { 1.0 } }
@@ -96,7 +98,9 @@ impl Solver for Accelerated<'_> {
         let step = self.glasso.sweep(runtime)?;
         let result = self.glasso.covariance.clone();
         movement.values_mut().iter_mut().zip(result.values()).for_each(|(before, after)| *before = after - *before);
-        self.past.push_back(Past { result, movement });
+        let others = [&movement].into_iter().chain(self.past.iter().rev().map(|past| &past.movement));
+        let products = others.map(|other| dot(movement.values(), other.values())).collect();
+        self.past.push_back(Past { result, movement, products });
         Ok(step)
     }
 

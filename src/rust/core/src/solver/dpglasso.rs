@@ -6,7 +6,7 @@
 use super::Solver;
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
-use crate::kernel::box_qp::{BoxQp, is_pinned};
+use crate::kernel::box_qp::{BoxQp, OVER_RELAXATION, is_pinned};
 use crate::kernel::real::Real;
 use crate::kernel::vector::{dot, squared_distance, sum_pairs};
 use crate::matrix::{Aligned, SparseSymmetric, Square};
@@ -60,7 +60,7 @@ impl<'a, T: Real> DpGlasso<'a, T> {
             covariance,
             accuracy,
             bounds: BoundsBuffer::new(size),
-            box_qp: BoxQp::new(size),
+            box_qp: BoxQp::new(size, OVER_RELAXATION),
             gradient,
             old,
         }

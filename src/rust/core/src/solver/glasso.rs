@@ -14,6 +14,7 @@ use crate::runtime::Runtime;
 
 /// The most columns that are updated at once. Threads share them, and their rows are written together.
 const LARGEST_BATCH: usize = 16;
+const MOST_STRETCH: f64 = 1.35;
 /// A column waits for the next batch if its coefficients on this one add up to more, as the two would overshoot.
 const MOST_RELIANCE: f64 = 0.2;
 
@@ -33,6 +34,8 @@ pub struct Glasso<'a, T> {
     /// `theta_22` at each column's last update.
     diagonal: Vec<f64>,
     steps: Steps,
+    /// How far a step goes, relative to the optimum for its column.
+    stretch: f64,
     updates: Vec<Update<T>>,
     workers: Vec<Worker<T>>,
     sweeps: u64,
@@ -85,18 +88,10 @@ impl<'a, T: Real> Glasso<'a, T> {
             coefficients,
             diagonal: vec![1.0; size],
             steps,
+            stretch: 1.0,
             updates: (0..batch).map(update).collect(),
             workers: if batch == 1 { vec![worker()] } else { runtime.scratch(worker) },
             sweeps: 0,
-        }
-    }
-
-    /// How far a step goes, relative to the optimum for its column. Going past it saves a third of the sweeps.
-    fn stretch(&self) -> f64 {
-        match self.steps {
-            Steps::Exact => 1.0,
-            Steps::Quick if self.region.size() < 64 => 1.15,
-            Steps::Quick => 1.35,
         }
     }
 
@@ -110,7 +105,7 @@ impl<'a, T: Real> Glasso<'a, T> {
     /// Updates a batch of columns. Returns their squared step, and how many went wrong.
     pub fn update_columns(&mut self, first: usize, count: usize, runtime: &Runtime) -> Result<(f64, usize)> {
         let (region, covariance, steps, sweeps) = (self.region, &self.covariance, self.steps, self.sweeps);
-        let stretch = T::narrow(self.stretch());
+        let stretch = T::narrow(self.stretch);
         let columns = (first..).zip(self.coefficients.columns_mut().skip(first)).zip(&mut self.updates[..count]);
         runtime.share(&mut self.workers, columns, |worker, ((j, beta), update)| {
             region.write_column(j, &mut worker.bounds);
@@ -132,6 +127,10 @@ impl<'a, T: Real> Glasso<'a, T> {
             (first..j).for_each(|i| self.covariance[(j, i)] = update.column[i]);
             if update.residual_variance > 0.0 {
                 self.diagonal[j] = update.residual_variance.recip();
+            }
+            if steps == Steps::Quick {
+                // Going past the optimum saves a third of the sweeps, if any variable is largely explained by others.
+                self.stretch = self.stretch.max(1.0 + 2.0 * (1.0 - update.residual_variance)).min(MOST_STRETCH);
             }
             moved += update.squared_step * self.diagonal[j].powi(2);
             failures += usize::from(!(update.residual_variance > 0.0 && update.settled));

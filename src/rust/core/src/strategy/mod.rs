@@ -62,7 +62,7 @@ impl Task<'_> {
             (_, Route::Sparse) => true,
             _ if !dense_fits => candidates <= size / 50,
             (Method::DpGlasso, Route::Auto) => size >= 40 * (candidates + 1),
-            (Method::Auto, Route::Auto) => size >= 1000 && size >= 10 * (candidates + 1).pow(2),
+            (Method::Auto, Route::Auto) => size >= 200 && size >= 10 * (candidates + 1).pow(2),
         }
     }
 
@@ -81,15 +81,21 @@ impl Task<'_> {
         self.start.precision(self.component, region, self.settings.memory_limit, self.runtime)
     }
 
-    /// In single precision for as long as that makes progress.
+    /// In single precision for as long as that makes progress. A slow problem is soon left to the dense route, if it can be.
     fn solve_sparse(&self, region: &SparseBox, can_fall_back: bool) -> Result<Outcome> {
+        let (sweeps, max_passes) = if can_fall_back { (15, 60) } else { (usize::MAX, 5000) };
+        let patience = |idle_sweeps| Patience { idle_sweeps, sweeps };
         let mut iteration = self.iteration(Region::Sparse(region));
         let start = self.primal_start(Region::Sparse(region))?;
-        iteration.run(&mut SparseDpGlasso::<f32>::new(region, &start, self.runtime), Patience::while_improving(3))?;
+        iteration.run(&mut SparseDpGlasso::<f32>::new(region, &start, max_passes, self.runtime), patience(3))?;
         if !iteration.is_over() {
-            let mut solver =
-                SparseDpGlasso::<f64>::new(region, iteration.best_precision().unwrap_or(&start), self.runtime);
-            iteration.run(&mut solver, Patience::while_improving(if can_fall_back { 5 } else { 50 }))?;
+            let mut solver = SparseDpGlasso::<f64>::new(
+                region,
+                iteration.best_precision().unwrap_or(&start),
+                max_passes,
+                self.runtime,
+            );
+            iteration.run(&mut solver, patience(if can_fall_back { 3 } else { 50 }))?;
         }
         iteration.finish()
     }

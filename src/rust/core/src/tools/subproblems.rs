@@ -150,7 +150,7 @@ pub fn box_qp(
 ) -> Result<Solved> {
     let size = start.len();
     let (q, bounds) = (copy_matrix(q), BoundsBuffer { lower: Aligned::copy_of(lower), upper: Aligned::copy_of(upper) });
-    let (mut u, mut gradient, mut kernel) = (Aligned::copy_of(start), Aligned::zeros(size), BoxQp::new(size));
+    let (mut u, mut gradient, mut kernel) = (Aligned::copy_of(start), Aligned::zeros(size), BoxQp::new(size, 1.0));
     kernel.start(&q, bounds.view(), &mut u, &mut gradient);
     let rounding = f64::EPSILON.powi(2) * dot(&u, &gradient).abs();
     let converged = host.run(size * size / 16, |runtime| {

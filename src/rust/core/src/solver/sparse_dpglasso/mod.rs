@@ -3,43 +3,20 @@
 //!
 //! Columns that are far apart hardly affect each other, so a group of them is updated at once, across lanes and threads.
 
+mod columns;
+
 use std::collections::VecDeque;
 
 use super::Solver;
-use super::dpglasso::NewColumn;
 use crate::error::Result;
 use crate::kernel::real::Real;
 use crate::kernel::sparse_box_qp::{Graph, SparseBoxQp, WIDTH};
 use crate::matrix::SparseSymmetric;
 use crate::region::SparseBox;
 use crate::runtime::Runtime;
+use columns::{ColumnSolver, FIRST_ERROR, Limited, Update};
 
-const MAX_PASSES: usize = 1000;
 const LARGEST_GROUP: usize = 8 * WIDTH;
-/// The error allowed in a column of the first sweep. Much more could cost `Theta` its positive definiteness.
-const FIRST_ERROR: f64 = 3e-3;
-
-/// An entry of `W` whose limits have been computed, and its last value.
-#[derive(Clone, Copy)]
-struct Limited<T> {
-    row: u32,
-    lower: T,
-    upper: T,
-    value: T,
-}
-
-/// The update of one column, which waits until the rest of its group has read the old `Theta`.
-#[derive(Default)]
-struct Update<T> {
-    column: usize,
-    limited: Vec<Limited<T>>,
-    edges: Vec<(u32, T)>,
-    /// `None` if the box QP was left far from done. The column then stays as it is.
-    diagonal: Option<T>,
-    squared_step: f64,
-    /// `u' u`.
-    spread: f64,
-}
 
 pub struct SparseDpGlasso<'a, T> {
     region: &'a SparseBox<'a>,
@@ -51,17 +28,12 @@ pub struct SparseDpGlasso<'a, T> {
     /// The error allowed in a column, which follows the sweeps' steps down.
     allowed_error: f64,
     last_step: f64,
-}
-
-impl<T: Real> Limited<T> {
-    fn new(region: &SparseBox, i: usize, j: usize) -> Self {
-        let (lower, upper) = region.component.limits(i, j);
-        Self { row: i as u32, lower: T::narrow(lower), upper: T::narrow(upper), value: T::ZERO }
-    }
+    max_passes: usize,
 }
 
 impl<'a, T: Real> SparseDpGlasso<'a, T> {
-    pub fn new(region: &'a SparseBox, start: &SparseSymmetric, runtime: &Runtime) -> Self {
+    /// The solver breaks down if a box QP is still far from done after `max_passes`.
+    pub fn new(region: &'a SparseBox, start: &SparseSymmetric, max_passes: usize, runtime: &Runtime) -> Self {
         let size = start.size();
         let mut precision = Graph { diagonal: vec![T::ONE; size], edges: vec![Vec::new(); size] };
         for (i, j, theta) in start.entries() {
@@ -90,6 +62,7 @@ impl<'a, T: Real> SparseDpGlasso<'a, T> {
             group_size: 1,
             allowed_error: FIRST_ERROR,
             last_step: f64::INFINITY,
+            max_passes,
         }
     }
 
@@ -118,7 +91,13 @@ impl<'a, T: Real> SparseDpGlasso<'a, T> {
     /// Returns the squared step.
     fn update_group(&mut self, count: usize, runtime: &Runtime) -> Result<f64> {
         let (region, updates) = (self.region, &mut self.updates[..count]);
-        let solver = ColumnSolver { region, precision: &self.precision, allowed_error: self.allowed_error, runtime };
+        let solver = ColumnSolver {
+            region,
+            precision: &self.precision,
+            allowed_error: self.allowed_error,
+            max_passes: self.max_passes,
+            runtime,
+        };
         let threads = self.kernels.len().min(count.div_ceil(WIDTH));
         runtime.share(&mut self.kernels[..threads], updates.chunks_mut(WIDTH), |kernel, updates| {
             solver.solve(kernel, updates)
@@ -128,8 +107,10 @@ impl<'a, T: Real> SparseDpGlasso<'a, T> {
         for update in updates.iter_mut() {
             let j = update.column;
             self.limited[j] = std::mem::take(&mut update.limited);
-            let Some(new_diagonal) = update.diagonal else { continue };
-            diagonal[j] = new_diagonal;
+            if update.squared_step.is_nan() {
+                continue;
+            }
+            diagonal[j] = update.diagonal;
             std::mem::swap(&mut edges[j], &mut update.edges);
             update.edges.iter().for_each(|&(i, _)| edges[i as usize].retain(|&(k, _)| k as usize != j));
             for n in 0..edges[j].len() {
@@ -143,85 +124,6 @@ impl<'a, T: Real> SparseDpGlasso<'a, T> {
         let affordable = (edges.len() as f64 / (40.0 + 10.0 * spread)) as usize;
         self.group_size = affordable.clamp(1, LARGEST_GROUP).min(4 * self.group_size);
         Ok(updates.iter().map(|update| update.squared_step).sum())
-    }
-}
-
-/// Solves the box QPs of some columns on a `Theta` that does not change meanwhile.
-struct ColumnSolver<'a, T> {
-    region: &'a SparseBox<'a>,
-    precision: &'a Graph<T>,
-    allowed_error: f64,
-    runtime: &'a Runtime<'a>,
-}
-
-impl<T: Real> ColumnSolver<'_, T> {
-    fn solve(&self, kernel: &mut SparseBoxQp<T>, updates: &mut [Update<T>]) -> Result<()> {
-        kernel.reset();
-        for (lane, update) in updates.iter().enumerate() {
-            update
-                .limited
-                .iter()
-                .for_each(|entry| kernel.limit(entry.row as usize, lane, entry.lower, entry.upper, entry.value));
-        }
-        for (lane, update) in updates.iter().enumerate() {
-            // Holding u[j] at zero leaves row and column j of Theta out.
-            kernel.limit(update.column, lane, T::ZERO, T::ZERO, T::ZERO);
-        }
-        let count = updates.len() as f64;
-        let (mut threshold, mut length) = ((self.allowed_error / 4.0).sqrt(), f64::INFINITY);
-        for _ in 0..MAX_PASSES {
-            self.runtime.check()?;
-            let pass = kernel.pass(self.precision, T::narrow(threshold));
-            let excess = pass.fringe / (count * self.allowed_error);
-            length = (pass.length / count).sqrt();
-            if excess > 1.0 {
-                threshold *= (0.8 / excess).max(0.1);
-            } else if !length.is_finite() || (length <= 2.0 * self.allowed_error && !self.meet_limits(kernel, updates))
-            {
-                break;
-            }
-        }
-        let [form, spread] = kernel.quadratic_forms(self.precision);
-        for (lane, update) in updates.iter_mut().enumerate() {
-            update.spread = spread[lane];
-            self.form_column(kernel, lane, form[lane], update);
-            if length > 2.0 * FIRST_ERROR || length.is_nan() {
-                (update.diagonal, update.squared_step) = (None, length * length);
-            }
-        }
-        Ok(())
-    }
-
-    /// Computes the limits of the entries that have left the clearance, and says whether any was outside them.
-    fn meet_limits(&self, kernel: &mut SparseBoxQp<T>, updates: &mut [Update<T>]) -> bool {
-        let clearance =
-            |lane: usize| T::narrow(updates.get(lane).map_or(1.0, |update| self.region.clearance[update.column]));
-        let (mut found, mut outside) = (Vec::new(), false);
-        kernel.find_unlimited(&std::array::from_fn(clearance), &mut found);
-        for (i, lane) in found {
-            let (entry, value) = (Limited::new(self.region, i, updates[lane].column), kernel.value(i, lane));
-            kernel.limit(i, lane, entry.lower, entry.upper, value);
-            outside |= kernel.value(i, lane) != value;
-            updates[lane].limited.push(entry);
-        }
-        outside
-    }
-
-    fn form_column(&self, kernel: &SparseBoxQp<T>, lane: usize, form: f64, update: &mut Update<T>) {
-        let gradient = |i: u32| kernel.gradient(self.precision, i as usize, lane);
-        let mut new = NewColumn::new(form);
-        update.edges.clear();
-        for entry in &mut update.limited {
-            entry.value = kernel.value(entry.row as usize, lane);
-            if entry.value <= entry.lower || entry.value >= entry.upper {
-                let theta = new.entry(entry.value, gradient(entry.row), entry.lower, entry.upper);
-                update.edges.extend((theta != T::ZERO).then_some((entry.row, theta)));
-            }
-        }
-        update.diagonal = Some(T::narrow(new.diagonal));
-        update.squared_step =
-            self.precision.edges[update.column].iter().map(|&(i, theta)| (theta + gradient(i)).widen().powi(2)).sum();
-        update.squared_step += (new.diagonal - self.precision.diagonal[update.column].widen()).powi(2);
     }
 }
 
@@ -244,9 +146,9 @@ impl<T: Real> Solver for SparseDpGlasso<'_, T> {
     }
 
     fn precision(&self) -> SparseSymmetric {
-        SparseSymmetric::from_columns(self.limited.len(), |j, push| {
-            push(j, self.precision.diagonal[j].widen());
-            self.precision.edges[j].iter().for_each(|&(i, theta)| push(i as usize, theta.widen()));
+        SparseSymmetric::from_columns(self.limited.len(), |j, matrix| {
+            matrix.push(j, self.precision.diagonal[j].widen());
+            self.precision.edges[j].iter().for_each(|&(i, theta)| matrix.push(i as usize, theta.widen()));
         })
     }
 }

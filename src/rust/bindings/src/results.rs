@@ -13,11 +13,22 @@ pub fn array<R>(shape: &[usize], fill: impl FnOnce(&mut [f64]) -> Result<R>) -> 
 }
 
 fn integers(values: &[usize]) -> Robj {
-    values.iter().map(|&value| value as i32).collect_robj()
+    let mut vector = Robj::alloc_vector(extendr_api::rtype_to_sxp(Rtype::Integers), values.len());
+    let targets = vector.as_integer_slice_mut().expect("it was made an integer vector");
+    targets.iter_mut().zip(values).for_each(|(target, &value)| *target = value as i32);
+    vector
 }
 
-fn packed(matrix: &Packed) -> List {
-    list!(i = integers(&matrix.rows), p = integers(&matrix.starts), x = matrix.values.as_slice())
+/// They share one vector of names, as making one is slow beside a small fit.
+fn packed_matrices(fits: &[Fit]) -> Robj {
+    let names = Robj::from(["i", "p", "x"]);
+    let packed = |matrix: &Packed| {
+        let mut slots =
+            List::from_values([integers(&matrix.rows), integers(&matrix.starts), matrix.values.as_slice().into()]);
+        slots.set_attrib(names_symbol(), &names).expect("there is a name for each slot");
+        slots
+    };
+    List::from_values(fits.iter().map(|fit| packed(&fit.precision))).into()
 }
 
 fn history(records: &[SweepRecord], size: usize) -> List {
@@ -82,7 +93,7 @@ pub fn path(path: &Path, size: usize, dense: bool, host: Host) -> Result<Robj> {
         let (precisions, covariances) = dense_matrices(fits, size, host)?;
         fields.extend([("precision", precisions), ("covariance", covariances)]);
     } else {
-        fields.push(("precision", List::from_values(fits.iter().map(|fit| packed(&fit.precision))).into()));
+        fields.push(("precision", packed_matrices(fits)));
     }
     Ok(List::from_pairs(fields).into())
 }

@@ -93,8 +93,10 @@ impl Screen {
         let mut degree = vec![0; self.size];
         for pair in self.pairs.iter().filter(|pair| pair.strength > lambda) {
             degree[pair.j as usize] += 2;
-            let (a, b) = (find_root(&mut parent, pair.i as usize), find_root(&mut parent, pair.j as usize));
-            parent[a.max(b)] = a.min(b);
+            if parent[pair.i as usize] != parent[pair.j as usize] {
+                let (a, b) = (find_root(&mut parent, pair.i as usize), find_root(&mut parent, pair.j as usize));
+                parent[a.max(b)] = a.min(b);
+            }
         }
         let mut groups = vec![Group::default(); self.size];
         for (variable, degree) in degree.into_iter().enumerate() {

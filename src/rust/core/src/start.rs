@@ -38,14 +38,15 @@ impl Point {
 
     /// This point's precision over the variables of `component`, in its units.
     fn precision_for(&self, component: &Component) -> SparseSymmetric {
+        let is_uniform = component.problem.penalty.is_uniform();
         SparseSymmetric::from_columns(component.size(), |j, matrix| {
             let (part, members, column) = self.locate(component.members[j]);
+            let across = part.scale[column] / component.scale[j];
             for (row, theta) in part.outcome.estimate.precision.column(column) {
-                if let Some(i) = component.position(members[row]).filter(|&i| component.penalty(i, j).is_finite()) {
-                    matrix.push(
-                        i,
-                        theta * ((part.scale[row] / component.scale[i]) * (part.scale[column] / component.scale[j])),
-                    );
+                if let Some(i) =
+                    component.position(members[row]).filter(|&i| is_uniform || component.penalty(i, j).is_finite())
+                {
+                    matrix.push(i, theta * ((part.scale[row] / component.scale[i]) * across));
                 }
             }
         })

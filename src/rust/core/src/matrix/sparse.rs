@@ -14,7 +14,7 @@ pub struct SparseSymmetric {
 impl SparseSymmetric {
     /// With room for `size` columns of a usual length.
     fn without_columns(size: usize) -> Self {
-        let (mut starts, entries) = (Vec::with_capacity(size + 1), size * size.min(12));
+        let (mut starts, entries) = (Vec::with_capacity(size + 1), size * size.min(24));
         starts.push(0);
         Self { starts, rows: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
     }
@@ -99,6 +99,7 @@ impl SparseSymmetric {
         &self.values[self.starts[j]..self.starts[j + 1]]
     }
 
+    #[inline]
     pub fn column(&self, j: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         self.rows(j).iter().zip(self.values(j)).map(|(&i, &value)| (i as usize, value))
     }

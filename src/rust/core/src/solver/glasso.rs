@@ -214,7 +214,7 @@ impl<T: Real> Solver for Glasso<'_, T> {
     /// The average of the working precision and its transpose.
     fn precision(&self) -> SparseSymmetric {
         let size = self.region.size();
-        let (mut triangle, mut support) = (Vec::with_capacity(8 * size), Vec::with_capacity(size));
+        let (mut triangle, mut support) = (Vec::with_capacity(size * size.min(16)), Vec::with_capacity(size));
         for j in 0..size {
             triangle.push((j, j, self.diagonal[j]));
             support.clear();

@@ -56,7 +56,7 @@ bench_scale <- function(settings) {
   chosen <- choose_from(c("ALL", names(simulations)), settings$workloads)
   if ("ALL" %in% chosen) bench_leukaemia(settings)
   for (name in setdiff(chosen, "ALL")) {
-    for (p in sizes(settings$p, if (name == "chain") c(3000, 10000, 30000) else 10000)) {
+    for (p in sizes(settings$p, c(3000, 10000, 30000))) {
       record_wide(settings, name, "glassox", fit_wide_task(), simulations[[name]](p), 0.3, p)
     }
   }

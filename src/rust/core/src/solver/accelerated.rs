@@ -1,6 +1,6 @@
-//! GLASSO with Anderson acceleration. When variables are very strongly related, each sweep moves `W` only a little, in
-//! much the same directions. Before a sweep, this jumps to the mix of the last few results that would have moved least,
-//! provided that the jump raises the dual objective.
+//! Anderson acceleration. When variables are very strongly related, each sweep moves only a little, in much the same
+//! directions. Before a sweep, this jumps to the mix of the last few results that would have moved least, provided that
+//! the jump improves the method's own objective.
 
 use std::collections::VecDeque;
 
@@ -8,12 +8,10 @@ use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_uppe
 use faer::{Mat, Par};
 
 use super::Solver;
-use super::glasso::Glasso;
 use crate::error::Result;
-use crate::factor::{DenseFactor, cholesky_in_place};
+use crate::factor::cholesky_in_place;
 use crate::kernel::vector::dot;
 use crate::matrix::{SparseSymmetric, Square};
-use crate::region::DenseBox;
 use crate::runtime::Runtime;
 
 /// The memory for past sweeps, and the most that are kept.
@@ -22,21 +20,38 @@ const DEEPEST: usize = 20;
 
 /// Where a sweep ended, and how far it moved.
 struct Past {
-    result: Square<f64>,
+    result: State,
     movement: Square<f64>,
     /// The inner products of the movement with itself and with those before it, latest first.
     products: Vec<f64>,
 }
 
-pub struct Accelerated<'a> {
-    region: &'a DenseBox,
-    glasso: Glasso<'a, f64>,
+/// A solver's iterate, and then any matrices that must stay in step with it.
+pub type State = Vec<Square<f64>>;
+
+/// A solver whose state between sweeps can be mixed.
+pub trait Mixable: Solver {
+    /// Whether its updates are rough, so that a sweep can make the objective worse.
+    const IS_ROUGH: bool;
+
+    fn state(&self) -> State;
+
+    fn set_state(&mut self, state: State);
+
+    /// Makes a mix into an iterate that the solver could be at, and returns the objective that the solver lowers.
+    fn admit(&self, mixed: &mut Square<f64>, runtime: &Runtime) -> Result<f64>;
+}
+
+pub struct Accelerated<S> {
+    pub solver: S,
+    /// The sweeps that are left before it starts, as a problem that needs few would not repay the factorisations.
+    plain_sweeps: usize,
     past: VecDeque<Past>,
 }
 
-impl<'a> Accelerated<'a> {
-    pub fn new(region: &'a DenseBox, glasso: Glasso<'a, f64>) -> Self {
-        Self { region, glasso, past: VecDeque::new() }
+impl<S: Mixable> Accelerated<S> {
+    pub fn after(plain_sweeps: usize, solver: S) -> Self {
+        Self { solver, plain_sweeps, past: VecDeque::new() }
     }
 
     /// The weights, which add up to one, of the shortest mix of the past movements.
@@ -55,49 +70,67 @@ impl<'a> Accelerated<'a> {
         })
     }
 
-    fn jump(&mut self, runtime: &Runtime) -> Result<()> {
-        let Some(weights) = self.weights() else { return Ok(()) };
-        let log_det = |matrix: &Square<f64>| -> Result<f64> {
-            Ok(DenseFactor::new(matrix.clone(), runtime)?.map_or(f64::NEG_INFINITY, |factor| factor.log_det()))
-        };
-        let current = &self.glasso.covariance;
-        // Near the solution, the gain is smaller than the rounding error in measuring it.
-        let to_beat = log_det(current)? - 1e-13 * current.size() as f64;
+    fn objective(&self, runtime: &Runtime) -> Result<f64> {
+        self.solver.admit(&mut self.solver.state()[0], runtime)
+    }
+
+    /// Says whether it found a mix whose objective is under `limit`, and moved there.
+    fn jump(&mut self, limit: f64, runtime: &Runtime) -> Result<bool> {
+        let (Some(weights), Some(last)) = (self.weights(), self.past.back()) else { return Ok(false) };
         for share in [1.0, 0.5, 0.2] {
-            let mut mixed = current.clone();
+            let mut mixed = last.result.clone();
             for (past, weight) in self.past.iter().zip(&weights) {
-                for (mixed, (result, current)) in
-                    mixed.values_mut().iter_mut().zip(past.result.values().iter().zip(current.values()))
-                {
-                    *mixed += share * weight * (result - current);
+                for (mixed, (past, last)) in mixed.iter_mut().zip(past.result.iter().zip(&last.result)) {
+                    let values = mixed.values_mut().iter_mut().zip(past.values().iter().zip(last.values()));
+                    values.for_each(|(mixed, (past, last))| *mixed += share * weight * (past - last));
                 }
             }
-            self.region.clip(&mut mixed);
-            if log_det(&mixed)? > to_beat {
-                self.glasso.covariance = mixed;
-                return Ok(());
+            if self.solver.admit(&mut mixed[0], runtime)? < limit {
+                self.solver.set_state(mixed);
+                return Ok(true);
             }
         }
-        // The past has misled, most likely because the support has changed since.
-        self.past.drain(..self.past.len() - 1);
-        Ok(())
+        Ok(false)
+    }
+
+    /// Sweeps, and returns the step and the iterate that it started from. If rough updates of a nearly singular iterate
+    /// have pushed the objective past `limit`, the iterate goes back to the last result, and the past is forgotten.
+    fn guarded_sweep(&mut self, limit: f64, runtime: &Runtime) -> Result<(f64, Square<f64>)> {
+        let before = self.solver.state().swap_remove(0);
+        let step = self.solver.sweep(runtime)?;
+        if S::IS_ROUGH && step.is_finite() && self.objective(runtime)? > limit {
+            let mut state = self.solver.state();
+            state[0] = self.past.pop_back().map_or_else(|| before.clone(), |mut last| last.result.swap_remove(0));
+            self.solver.set_state(state);
+            self.past.clear();
+        }
+        Ok((step, before))
     }
 }
 
-impl Solver for Accelerated<'_> {
+impl<S: Mixable> Solver for Accelerated<S> {
     fn sweep(&mut self, runtime: &Runtime) -> Result<f64> {
-        if self.past.len() > 1 {
-            self.jump(runtime)?;
+        if self.plain_sweeps > 0 {
+            self.plain_sweeps -= 1;
+            return self.solver.sweep(runtime);
         }
-        let depth = (MEMORY_BYTES / (16 * self.region.size().pow(2))).min(DEEPEST);
+        // Near the solution, the gain is smaller than the rounding error in measuring it.
+        let current = self.objective(runtime)?;
+        let limit = current + 1e-13 * current.abs().max(100.0);
+        if self.past.len() > 1 && !self.jump(limit, runtime)? {
+            // The past has misled, most likely because the support has changed since.
+            self.past.drain(..self.past.len() - 1);
+        }
+        let (step, mut movement) = self.guarded_sweep(limit, runtime)?;
+
+        let result = self.solver.state();
+        let depth = (MEMORY_BYTES / (8 * (result.len() + 1) * movement.size().pow(2))).min(DEEPEST);
         if depth < 2 {
-            return self.glasso.sweep(runtime);
+            self.plain_sweeps = usize::MAX;
+            return Ok(step);
         }
         self.past.drain(..self.past.len().saturating_sub(depth - 1));
-        let mut movement = self.glasso.covariance.clone();
-        let step = self.glasso.sweep(runtime)?;
-        let result = self.glasso.covariance.clone();
-        movement.values_mut().iter_mut().zip(result.values()).for_each(|(before, after)| *before = after - *before);
+        movement.values_mut().iter_mut().zip(result[0].values()).for_each(|(before, after)| *before = after - *before);
         let others = [&movement].into_iter().chain(self.past.iter().rev().map(|past| &past.movement));
         let products = others.map(|other| dot(movement.values(), other.values())).collect();
         self.past.push_back(Past { result, movement, products });
@@ -105,6 +138,6 @@ impl Solver for Accelerated<'_> {
     }
 
     fn precision(&self) -> SparseSymmetric {
-        self.glasso.precision()
+        self.solver.precision()
     }
 }

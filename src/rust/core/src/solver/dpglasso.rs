@@ -4,13 +4,15 @@
 //! This form suits a `Theta` that is not very sparse. [`super::sparse_dpglasso`] has the other.
 
 use super::Solver;
+use super::accelerated::{Mixable, State};
+use crate::certificate::objective;
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::box_qp::{BoxQp, OVER_RELAXATION, is_pinned};
 use crate::kernel::real::Real;
 use crate::kernel::vector::{dot, squared_distance, sum_pairs};
 use crate::matrix::{Aligned, SparseSymmetric, Square};
-use crate::region::DenseBox;
+use crate::region::{DenseBox, Region};
 use crate::runtime::Runtime;
 
 const MAX_PASSES: usize = 300;
@@ -79,7 +81,7 @@ impl<'a, T: Real> DpGlasso<'a, T> {
         // The norm of W is at most its trace, so this keeps r' Theta_11^-1 r well under one.
         let safe = 0.01 / size as f64;
         let (diagonal, mut error) = (self.old[j].widen(), f64::INFINITY);
-        let rounding = (T::EPSILON * diagonal).powi(2);
+        let rounding = (T::EPSILON * diagonal).powi(2) * size as f64 / 8.0;
         for _ in 0..MAX_PASSES {
             runtime.check()?;
             error = self.box_qp.pass(&self.precision, bounds, u, gradient) * diagonal;
@@ -114,5 +116,25 @@ impl<T: Real> Solver for DpGlasso<'_, T> {
 
     fn precision(&self) -> SparseSymmetric {
         SparseSymmetric::from_dense(&self.precision.convert())
+    }
+}
+
+impl<T: Real> Mixable for DpGlasso<'_, T> {
+    const IS_ROUGH: bool = true;
+
+    fn state(&self) -> State {
+        vec![self.precision.convert(), self.covariance.convert()]
+    }
+
+    fn set_state(&mut self, state: State) {
+        (self.precision, self.covariance) = (state[0].convert(), state[1].convert());
+    }
+
+    /// An entry keeps the sign that it has now, or becomes zero.
+    fn admit(&self, mixed: &mut Square<f64>, runtime: &Runtime) -> Result<f64> {
+        for (theta, now) in mixed.values_mut().iter_mut().zip(self.precision.values()) {
+            *theta = if *theta * now.widen() > 0.0 { T::narrow(*theta).widen() } else { 0.0 };
+        }
+        objective(Region::Dense(self.region), &SparseSymmetric::from_dense(mixed), f64::INFINITY, runtime)
     }
 }

@@ -2,7 +2,9 @@
 //! `w_12 = W_11 beta`. Here `beta` holds regression coefficients, `-theta_12 / theta_22`.
 
 use super::Solver;
+use super::accelerated::{Mixable, State};
 use crate::error::Result;
+use crate::factor::DenseFactor;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::active_set::ActiveSet;
 use crate::kernel::lasso::{Effort, Lasso};
@@ -226,5 +228,23 @@ impl<T: Real> Solver for Glasso<'_, T> {
             }
         }
         SparseSymmetric::from_triangle(size, || triangle.iter().copied().filter(|&(_, _, theta)| theta != 0.0))
+    }
+}
+
+/// For exact steps.
+impl Mixable for Glasso<'_, f64> {
+    const IS_ROUGH: bool = false;
+
+    fn state(&self) -> State {
+        vec![self.covariance.clone()]
+    }
+
+    fn set_state(&mut self, mut state: State) {
+        self.covariance = state.swap_remove(0);
+    }
+
+    fn admit(&self, mixed: &mut Square<f64>, runtime: &Runtime) -> Result<f64> {
+        self.region.clip(mixed);
+        Ok(DenseFactor::new(mixed.clone(), runtime)?.map_or(f64::INFINITY, |factor| -factor.log_det()))
     }
 }

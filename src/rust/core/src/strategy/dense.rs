@@ -19,6 +19,8 @@ use crate::solver::pglasso::PGlasso;
 const SINGLE_PRECISION_FROM: usize = 33;
 /// The error allowed in a column of the primal methods, relative to its step.
 const PRIMAL_ACCURACY: f64 = 0.15;
+/// How long DP-GLASSO runs before it is accelerated.
+const PLAIN_SWEEPS: usize = 6;
 const QUICK: Patience = Patience { idle_sweeps: 3, sweeps: 50 };
 const LAST_RESORT: Patience = Patience::while_improving(500);
 
@@ -96,16 +98,17 @@ impl<'a> Stages<'a> {
         let mut covariance = self.start_covariance()?;
         if self.region.size() >= SINGLE_PRECISION_FROM {
             let precision = self.start.to_dense().convert::<f32>();
-            let mut solver = DpGlasso::new(self.region, precision, covariance.convert(), PRIMAL_ACCURACY);
-            self.iteration.run(&mut solver, Patience::while_improving(12))?;
+            let solver = DpGlasso::new(self.region, precision, covariance.convert(), PRIMAL_ACCURACY);
+            let mut accelerated = Accelerated::after(PLAIN_SWEEPS, solver);
+            self.iteration.run(&mut accelerated, Patience::while_improving(12))?;
             if self.iteration.is_over() {
                 return Ok(());
             } else if self.iteration.best_precision().is_some() {
-                covariance = solver.covariance.convert();
+                covariance = accelerated.solver.covariance.convert();
             }
         }
-        let mut solver = DpGlasso::new(self.region, self.best_precision().to_dense(), covariance, PRIMAL_ACCURACY);
-        self.iteration.run(&mut solver, LAST_RESORT)
+        let solver = DpGlasso::new(self.region, self.best_precision().to_dense(), covariance, PRIMAL_ACCURACY);
+        self.iteration.run(&mut Accelerated::after(PLAIN_SWEEPS, solver), LAST_RESORT)
     }
 
     /// The first stage takes its start on trust. The later ones check it, and so find out if there is no solution.
@@ -121,7 +124,7 @@ impl<'a> Stages<'a> {
         {
             let has_newton = self.task.settings.method == Method::Auto && Newton::is_affordable(self.region);
             let patience = Patience { idle_sweeps: 100, sweeps: if has_newton { 60 } else { usize::MAX } };
-            self.iteration.run(&mut Accelerated::new(self.region, solver), patience)?;
+            self.iteration.run(&mut Accelerated::after(0, solver), patience)?;
         }
         Ok(())
     }

@@ -1,5 +1,5 @@
 use faer::Mat;
-use glassox_core::{Covariance, Error, Penalty, Problem, Settings};
+use glassox_core::{Covariance, Error, Method, Penalty, Problem, Settings, StopRule};
 
 use crate::answers::METHODS;
 use crate::oracle::*;
@@ -14,6 +14,25 @@ fn a_long_chain_of_strong_correlations_converges() {
 fn a_weak_penalty_on_a_singular_matrix_converges() {
     let s = cross_product(&graph_data(5, 40, 3, 5));
     assert_certified(&s, &solve(&stored(&s, false), &[1e-4], Settings::default()), false);
+}
+
+#[test]
+fn dpglasso_keeps_lowering_the_objective_on_duplicated_variables() {
+    for seed in 0..6 {
+        let mut z = graph_data(150, 15, 1, seed);
+        let (twin, sum) = (z.col(0).to_owned(), z.col(2) + z.col(3));
+        z.col_mut(14).copy_from(twin);
+        z.col_mut(1).copy_from(sum);
+        let recorded =
+            Settings { stop_rule: StopRule::GapAndChange(1e-5), record_objective: true, ..Settings::default() };
+        let path = solve(
+            &stored(&cross_product(&z), false),
+            &[2e-4],
+            Settings { method: Method::DpGlasso, max_sweeps: 40, ..recorded },
+        );
+        let history = &path.fits[0].history;
+        assert!(history.len() > 10 && history.windows(2).all(|pair| pair[1].objective <= pair[0].objective + 1e-10));
+    }
 }
 
 #[test]

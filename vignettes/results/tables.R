@@ -54,7 +54,9 @@ variants_table <- function(rows, solvers) {
   columns <- lapply(solvers[solvers %in% rows$solver], function(solver) {
     own <- rows[rows$solver == solver, ]
     own <- own[match(workloads, own$workload), ]
-    c(figure(own$seconds, 3, own$capped), figure(exp(mean(log(own$ratio))), 3, any(own$baseline$capped)))
+    # A run that was ended has no ratio.
+    ratios <- ifelse(own$capped, NA, own$ratio)
+    c(figure(own$seconds, 3, own$capped), figure(exp(mean(log(ratios))), 3, any(own$baseline$capped)))
   })
   labelled(Workload = c(workloads, "Ratio to the baseline"), columns)
 }

@@ -53,7 +53,7 @@ impl Task<'_> {
         }
     }
 
-    /// A sparse column costs more the denser the graph is; a dense one, the larger it is. These are the measured
+    /// A sparse column costs more the denser the graph is; a dense one, the larger it is. These are rough
     /// break-even points. DP-GLASSO's dense form is slower than GLASSO, so it is left sooner.
     fn takes_sparse_route(&self, dense_fits: bool) -> bool {
         let (size, candidates) = (self.component.size(), self.component.candidates_per_column());

@@ -7,6 +7,7 @@ use crate::component::{Component, log_det_shift};
 use crate::error::{Error, Result};
 use crate::history::SweepRecord;
 use crate::matrix::SparseSymmetric;
+use crate::point::Outcome;
 use crate::problem::{Settings, StopRule};
 use crate::region::Region;
 use crate::runtime::Runtime;
@@ -18,23 +19,30 @@ const ROUNDING_GAP: f64 = 1e-15;
 /// Until a certificate has measured it. It is lower on easy problems and higher on hard ones.
 const FIRST_GAP_PER_STEP: f64 = 0.05;
 
-/// The work on one component, which may pass through several solvers.
+/// Runs solvers on one component, held in one way.
 pub struct Iteration<'a> {
-    component: &'a Component<'a>,
-    region: Region<'a>,
-    settings: &'a Settings<'a>,
-    runtime: &'a Runtime<'a>,
+    pub component: &'a Component<'a>,
+    pub region: Region<'a>,
+    pub settings: &'a Settings<'a>,
+    /// This component's share of the whole call's progress.
+    pub share: f64,
+    pub runtime: &'a Runtime<'a>,
+    /// The gap over the sweep's step at the last certificate.
+    pub gap_per_step: Option<f64>,
+    pub work: Work,
+}
+
+/// What has been done on a component. It carries over from one solver to the next, and from one route to the other.
+#[derive(Default)]
+pub struct Work {
     /// The certified estimate with the smallest gap so far.
     best: Option<Estimate>,
     converged: bool,
     sweeps: usize,
-    /// The gap over the sweep's step at the last certificate.
-    gap_per_step: Option<f64>,
     history: Vec<SweepRecord>,
     /// The precision before the next sweep, if a history is kept.
     previous: Option<SparseSymmetric>,
-    /// This component's share of the whole call's progress, and the part of it that has been reported.
-    share: f64,
+    /// The part of the component's progress that has been reported.
     reported: f64,
 }
 
@@ -52,72 +60,30 @@ impl Patience {
     }
 }
 
-/// How the work on a component ended.
-pub struct Outcome {
-    pub estimate: Estimate,
-    pub converged: bool,
-    pub sweeps: usize,
-    pub gap_per_step: Option<f64>,
-    pub history: Vec<SweepRecord>,
-}
-
-impl Outcome {
-    /// A precision matrix taken as it is. Its figures are those of a lone variable, whose precision is one.
-    pub fn without_work(precision: SparseSymmetric) -> Self {
-        let estimate = Estimate { precision, covariance: None, log_det: 0.0, objective: 1.0, gap: 0.0 };
-        Self { estimate, converged: true, sweeps: 0, gap_per_step: None, history: Vec::new() }
-    }
-}
-
-impl<'a> Iteration<'a> {
-    pub fn new(
-        component: &'a Component,
-        region: Region<'a>,
-        settings: &'a Settings,
-        gap_per_step: Option<f64>,
-        share: f64,
-        runtime: &'a Runtime,
-    ) -> Self {
-        let (best, previous, history) = (None, None, Vec::new());
-        Self {
-            component,
-            region,
-            settings,
-            runtime,
-            best,
-            converged: false,
-            sweeps: 0,
-            gap_per_step,
-            history,
-            previous,
-            share,
-            reported: 0.0,
-        }
-    }
-
+impl Iteration<'_> {
     pub fn converged(&self) -> bool {
-        self.converged
+        self.work.converged
     }
 
     pub fn is_over(&self) -> bool {
-        self.converged || self.sweeps >= self.settings.max_sweeps
+        self.work.converged || self.work.sweeps >= self.settings.max_sweeps
     }
 
     pub fn best_precision(&self) -> Option<&SparseSymmetric> {
-        self.best.as_ref().map(|best| &best.precision)
+        self.work.best.as_ref().map(|best| &best.precision)
     }
 
     /// Sweeps until the work is over, the solver breaks down, or the patience runs out.
     pub fn run(&mut self, solver: &mut dyn Solver, patience: Patience) -> Result<()> {
-        let last_sweep = self.sweeps.saturating_add(patience.sweeps);
+        let last_sweep = self.work.sweeps.saturating_add(patience.sweeps);
         if self.settings.stop_rule != StopRule::Gap {
-            self.previous = Some(solver.precision());
+            self.work.previous = Some(solver.precision());
         }
         let (mut shortest, mut idle, mut next_certificate) = (f64::INFINITY, 0, 0);
         while !self.is_over() {
             let started = Instant::now();
             let step = solver.sweep(self.runtime)?;
-            self.sweeps += 1;
+            self.work.sweeps += 1;
             let rule_is_met = self.record(solver, started.elapsed().as_secs_f64())?;
             if !step.is_finite() {
                 break;
@@ -125,20 +91,20 @@ impl<'a> Iteration<'a> {
             (shortest, idle) = if step < 0.7 * shortest { (step, 0) } else { (shortest, idle + 1) };
             self.report_progress(shortest);
 
-            let stalled = idle >= patience.idle_sweeps || self.sweeps >= last_sweep || step == 0.0;
+            let stalled = idle >= patience.idle_sweeps || self.work.sweeps >= last_sweep || step == 0.0;
             let expected = match self.settings.stop_rule {
                 StopRule::Objective(_) => rule_is_met,
                 _ => {
                     rule_is_met
                         && self.gap_per_step.unwrap_or(FIRST_GAP_PER_STEP) * step <= self.settings.tolerance
-                        && self.sweeps >= next_certificate
+                        && self.work.sweeps >= next_certificate
                 }
             };
             let overdue = idle > 0 && idle % 16 == 0;
             if expected || overdue || stalled || self.is_over() {
                 let gap = self.offer(solver.precision())?;
-                self.converged = match self.settings.stop_rule {
-                    StopRule::Objective(_) => rule_is_met && self.best.is_some(),
+                self.work.converged = match self.settings.stop_rule {
+                    StopRule::Objective(_) => rule_is_met && self.work.best.is_some(),
                     _ => {
                         (rule_is_met && gap <= self.settings.tolerance) || ((overdue || stalled) && gap <= ROUNDING_GAP)
                     }
@@ -147,7 +113,7 @@ impl<'a> Iteration<'a> {
                     self.gap_per_step = Some((gap / step).clamp(1e-3, 1e9));
                 }
                 // A prediction that keeps failing must not cost a certificate every sweep.
-                next_certificate = self.sweeps + 1 + self.sweeps / 16;
+                next_certificate = self.work.sweeps + 1 + self.work.sweeps / 16;
             }
             if stalled {
                 break;
@@ -158,7 +124,7 @@ impl<'a> Iteration<'a> {
 
     /// Adds the sweep to the history, if one is kept, and says whether the rule on it is met.
     fn record(&mut self, solver: &dyn Solver, seconds: f64) -> Result<bool> {
-        let Some(before) = self.previous.take() else { return Ok(true) };
+        let Some(before) = self.work.previous.take() else { return Ok(true) };
         let after = solver.precision();
         let mut value = f64::NAN;
         if self.settings.record_objective || matches!(self.settings.stop_rule, StopRule::Objective(_)) {
@@ -166,9 +132,9 @@ impl<'a> Iteration<'a> {
                 - log_det_shift(&self.component.scale);
         }
         let record = SweepRecord::between(&before, &after, &self.component.scale, value, seconds);
-        let last = self.history.last().map_or(f64::NAN, |last| last.objective);
-        self.history.push(record);
-        self.previous = Some(after);
+        let last = self.work.history.last().map_or(f64::NAN, |last| last.objective);
+        self.work.history.push(record);
+        self.work.previous = Some(after);
         Ok(match self.settings.stop_rule {
             StopRule::Gap => true,
             StopRule::GapAndChange(limit) => record.relative_change() < limit,
@@ -178,9 +144,9 @@ impl<'a> Iteration<'a> {
 
     /// The step falls geometrically, so its logarithm measures progress.
     fn report_progress(&mut self, step: f64) {
-        let done = (step.ln() / self.settings.tolerance.clamp(ROUNDING_GAP, 0.5).ln()).clamp(self.reported, 0.9);
-        self.runtime.advance(self.share * (done - self.reported));
-        self.reported = done;
+        let done = (step.ln() / self.settings.tolerance.clamp(ROUNDING_GAP, 0.5).ln()).clamp(self.work.reported, 0.9);
+        self.runtime.advance(self.share * (done - self.work.reported));
+        self.work.reported = done;
     }
 
     /// Certifies a precision matrix, keeps it if it is the best so far, and returns its gap. One that is not positive
@@ -199,8 +165,8 @@ impl<'a> Iteration<'a> {
             let is_better = |best: &Estimate| {
                 gap <= self.settings.tolerance || (gap, estimate.objective) <= (best.gap, best.objective)
             };
-            if self.best.as_ref().is_none_or(is_better) {
-                self.best = Some(estimate);
+            if self.work.best.as_ref().is_none_or(is_better) {
+                self.work.best = Some(estimate);
             }
             return Ok(gap);
         }
@@ -209,16 +175,16 @@ impl<'a> Iteration<'a> {
 
     /// Takes a closed form as the answer, if its certificate passes.
     pub fn accept(&mut self, precision: SparseSymmetric) -> Result<()> {
-        self.converged = self.offer(precision)? <= self.settings.tolerance.max(ROUNDING_GAP);
+        self.work.converged = self.offer(precision)? <= self.settings.tolerance.max(ROUNDING_GAP);
         Ok(())
     }
 
     pub fn finish(mut self) -> Result<Outcome> {
-        if self.best.is_none() {
+        if self.work.best.is_none() {
             self.offer(SparseSymmetric::identity(self.component.size()))?;
         }
-        self.runtime.advance(self.share * (1.0 - self.reported));
-        let Self { best, converged, sweeps, gap_per_step, history, .. } = self;
+        self.runtime.advance(self.share * (1.0 - self.work.reported));
+        let Self { work: Work { best, converged, sweeps, history, .. }, gap_per_step, .. } = self;
         Ok(Outcome {
             estimate: best.expect("the identity is positive definite"),
             converged,

@@ -15,6 +15,7 @@ mod matrix;
 mod partition;
 mod path;
 mod penalty;
+mod point;
 mod problem;
 mod region;
 mod runtime;

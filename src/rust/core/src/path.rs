@@ -4,11 +4,12 @@ use std::sync::OnceLock;
 
 use crate::component::Component;
 use crate::error::{Error, Result};
+use crate::point::{Part, Point};
 use crate::problem::{Grid, Problem, Settings};
 use crate::runtime::{Host, Runtime};
 use crate::screening::{Budget, Screen};
 use crate::solution::{Fit, Path};
-use crate::start::{Part, Point, Start};
+use crate::start::Start;
 use crate::strategy::{Task, dense_bytes};
 
 /// Beyond this many variables, an automatic grid stops at [`PAIRS_PER_VARIABLE`] strong pairs for each.

@@ -4,8 +4,8 @@ use crate::component::log_det_shift;
 use crate::error::Error;
 use crate::history::{SweepRecord, merge};
 use crate::matrix::Packed;
+use crate::point::{Part, Point};
 use crate::problem::{Problem, StopRule};
-use crate::start::{Part, Point};
 
 /// The estimate at one penalty.
 #[derive(Clone, Debug)]

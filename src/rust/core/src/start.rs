@@ -4,38 +4,12 @@ use crate::certificate::objective;
 use crate::component::Component;
 use crate::error::Result;
 use crate::factor::Factor;
-use crate::iteration::Outcome;
-use crate::matrix::{Packed, SparseSymmetric, Square};
-use crate::partition::Partition;
+use crate::matrix::{SparseSymmetric, Square};
+use crate::point::Point;
 use crate::region::{DenseBox, Region};
 use crate::runtime::Runtime;
 
-/// The solution for one component, and the scale of the units that it is in.
-pub struct Part {
-    pub scale: Vec<f64>,
-    pub outcome: Outcome,
-}
-
-/// The solution at one penalty, with one part for each group of its partition.
-pub struct Point {
-    /// `None` for a start that the user gave.
-    pub lambda: Option<f64>,
-    pub partition: Partition,
-    pub parts: Vec<Part>,
-}
-
 impl Point {
-    pub fn from_precision(precision: &Packed) -> Self {
-        let part = Part { scale: vec![1.0; precision.size()], outcome: Outcome::without_work(precision.unpack()) };
-        Self { lambda: None, partition: Partition::whole(precision.size()), parts: vec![part] }
-    }
-
-    /// The part that holds a variable, its members, and the variable's position among them.
-    pub fn locate(&self, variable: usize) -> (&Part, &[usize], usize) {
-        let (group, position) = self.partition.home[variable];
-        (&self.parts[group], &self.partition.groups[group].members, position)
-    }
-
     /// This point's precision over the variables of `component`, in its units.
     fn precision_for(&self, component: &Component) -> SparseSymmetric {
         let is_uniform = component.problem.penalty.is_uniform();

@@ -15,3 +15,24 @@ impl Shuffler {
         }
     }
 }
+
+/// The order of the columns in a primal sweep. When one factor dominates the variables, any fixed order takes several
+/// times the sweeps of one that is new each time.
+pub struct ColumnOrder {
+    columns: Vec<usize>,
+    shuffler: Shuffler,
+}
+
+impl ColumnOrder {
+    pub fn new(size: usize) -> Self {
+        Self { columns: (0..size).collect(), shuffler: Shuffler::new(1) }
+    }
+
+    pub fn reshuffle(&mut self) {
+        self.shuffler.shuffle(&mut self.columns);
+    }
+
+    pub fn columns(&self) -> Vec<usize> {
+        self.columns.clone()
+    }
+}

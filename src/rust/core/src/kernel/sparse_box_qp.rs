@@ -8,6 +8,7 @@
 use super::box_qp::OVER_RELAXATION;
 use super::real::Real;
 use super::vector::{any_exceeds, vectorised};
+use crate::matrix::Graph;
 
 /// The number of problems.
 pub const WIDTH: usize = 32;
@@ -30,13 +31,6 @@ impl<T: Real> Lanes<T> {
     fn sum(&self) -> f64 {
         self.0.iter().map(|value| value.widen()).sum()
     }
-}
-
-/// A sparse symmetric matrix whose rows and columns can be replaced.
-pub struct Graph<T> {
-    pub diagonal: Vec<T>,
-    /// The other entries, by column.
-    pub edges: Vec<Vec<(u32, T)>>,
 }
 
 /// The limits of a coordinate that has some.

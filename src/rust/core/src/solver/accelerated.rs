@@ -8,15 +8,21 @@ use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_uppe
 use faer::{Mat, Par};
 
 use super::Solver;
+use crate::certificate::objective;
 use crate::error::Result;
 use crate::factor::cholesky_in_place;
+use crate::kernel::real::Real;
 use crate::kernel::vector::dot;
 use crate::matrix::{SparseSymmetric, Square};
+use crate::region::{DenseBox, Region};
 use crate::runtime::Runtime;
 
 /// The memory for past sweeps, and the most that are kept.
 const MEMORY_BYTES: usize = 200_000_000;
 const DEEPEST: usize = 20;
+/// Sweeps are slow if this many of them leave over this share of the step.
+const WINDOW: usize = 5;
+const SLOW_SHARE: f64 = 0.2;
 
 /// Where a sweep ended, and how far it moved.
 struct Past {
@@ -29,10 +35,26 @@ struct Past {
 /// A solver's iterate, and then any matrices that must stay in step with it.
 pub type State = Vec<Square<f64>>;
 
+/// [`Mixable::admit`] for the primal methods: an entry keeps the sign that it has `now`, or becomes zero.
+pub fn admit_precision<T: Real>(
+    region: &DenseBox,
+    now: &Square<T>,
+    mixed: &mut Square<f64>,
+    runtime: &Runtime,
+) -> Result<f64> {
+    for (theta, now) in mixed.values_mut().iter_mut().zip(now.values()) {
+        *theta = if *theta * now.widen() > 0.0 { T::narrow(*theta).widen() } else { 0.0 };
+    }
+    objective(Region::Dense(region), &SparseSymmetric::from_dense(mixed), f64::INFINITY, runtime)
+}
+
 /// A solver whose state between sweeps can be mixed.
 pub trait Mixable: Solver {
-    /// Whether its updates are rough, so that a sweep can make the objective worse.
+    /// Whether its updates of the precision are rough, so that a sweep can make the objective worse.
     const IS_ROUGH: bool;
+
+    /// A sweep in the same order as the last. Only the results of one map can be mixed.
+    fn repeat_sweep(&mut self, runtime: &Runtime) -> Result<f64>;
 
     fn state(&self) -> State;
 
@@ -42,16 +64,29 @@ pub trait Mixable: Solver {
     fn admit(&self, mixed: &mut Square<f64>, runtime: &Runtime) -> Result<f64>;
 }
 
+enum Phase {
+    /// Quick sweeps would not repay the factorisations. Holds their steps.
+    Plain(Vec<f64>),
+    Mixing,
+    /// There is no room for the past.
+    TooLarge,
+}
+
 pub struct Accelerated<S> {
     pub solver: S,
-    /// The sweeps that are left before it starts, as a problem that needs few would not repay the factorisations.
-    plain_sweeps: usize,
+    phase: Phase,
     past: VecDeque<Past>,
+    /// The objective of the solver's iterate, if the last sweep computed it.
+    known_objective: Option<f64>,
 }
 
 impl<S: Mixable> Accelerated<S> {
-    pub fn after(plain_sweeps: usize, solver: S) -> Self {
-        Self { solver, plain_sweeps, past: VecDeque::new() }
+    pub fn at_once(solver: S) -> Self {
+        Self { solver, phase: Phase::Mixing, past: VecDeque::new(), known_objective: None }
+    }
+
+    pub fn when_slow(solver: S) -> Self {
+        Self { phase: Phase::Plain(Vec::new()), ..Self::at_once(solver) }
     }
 
     /// The weights, which add up to one, of the shortest mix of the past movements.
@@ -93,47 +128,80 @@ impl<S: Mixable> Accelerated<S> {
         Ok(false)
     }
 
-    /// Sweeps, and returns the step and the iterate that it started from. If rough updates of a nearly singular iterate
-    /// have pushed the objective past `limit`, the iterate goes back to the last result, and the past is forgotten.
-    fn guarded_sweep(&mut self, limit: f64, runtime: &Runtime) -> Result<(f64, Square<f64>)> {
-        let before = self.solver.state().swap_remove(0);
-        let step = self.solver.sweep(runtime)?;
-        if S::IS_ROUGH && step.is_finite() && self.objective(runtime)? > limit {
+    /// The most that the objective may become. Near the solution, a gain is smaller than the error in measuring it.
+    fn limit(&mut self, runtime: &Runtime) -> Result<f64> {
+        let current = self.known_objective.take().map_or_else(|| self.objective(runtime), Ok)?;
+        Ok(current + 1e-13 * current.abs().max(100.0))
+    }
+
+    /// If rough updates of a nearly singular iterate have pushed the objective past `limit`, goes back to the last
+    /// result, or to what it was `before`, and forgets the past.
+    fn undo_rise(&mut self, before: &Square<f64>, limit: f64, runtime: &Runtime) -> Result<()> {
+        let objective = self.objective(runtime)?;
+        if objective <= limit {
+            self.known_objective = Some(objective);
+        } else {
             let mut state = self.solver.state();
             state[0] = self.past.pop_back().map_or_else(|| before.clone(), |mut last| last.result.swap_remove(0));
             self.solver.set_state(state);
             self.past.clear();
         }
-        Ok((step, before))
+        Ok(())
     }
-}
 
-impl<S: Mixable> Solver for Accelerated<S> {
-    fn sweep(&mut self, runtime: &Runtime) -> Result<f64> {
-        if self.plain_sweeps > 0 {
-            self.plain_sweeps -= 1;
+    fn plain_sweep(&mut self, runtime: &Runtime) -> Result<f64> {
+        if !S::IS_ROUGH {
             return self.solver.sweep(runtime);
         }
-        // Near the solution, the gain is smaller than the rounding error in measuring it.
-        let current = self.objective(runtime)?;
-        let limit = current + 1e-13 * current.abs().max(100.0);
+        let (limit, before) = (self.limit(runtime)?, self.solver.precision());
+        let step = self.solver.sweep(runtime)?;
+        self.undo_rise(&before.to_dense(), limit, runtime)?;
+        Ok(step)
+    }
+
+    fn jump_and_sweep(&mut self, runtime: &Runtime) -> Result<f64> {
+        let limit = self.limit(runtime)?;
         if self.past.len() > 1 && !self.jump(limit, runtime)? {
             // The past has misled, most likely because the support has changed since.
             self.past.drain(..self.past.len() - 1);
         }
-        let (step, mut movement) = self.guarded_sweep(limit, runtime)?;
+        let before = self.solver.state().swap_remove(0);
+        let step = self.solver.repeat_sweep(runtime)?;
+        if S::IS_ROUGH {
+            self.undo_rise(&before, limit, runtime)?;
+        }
+        self.remember(before);
+        Ok(step)
+    }
 
-        let result = self.solver.state();
+    /// Adds the sweep that started `before` to the past.
+    fn remember(&mut self, before: Square<f64>) {
+        let (result, mut movement) = (self.solver.state(), before);
         let depth = (MEMORY_BYTES / (8 * (result.len() + 1) * movement.size().pow(2))).min(DEEPEST);
         if depth < 2 {
-            self.plain_sweeps = usize::MAX;
-            return Ok(step);
+            self.phase = Phase::TooLarge;
+            return;
         }
         self.past.drain(..self.past.len().saturating_sub(depth - 1));
         movement.values_mut().iter_mut().zip(result[0].values()).for_each(|(before, after)| *before = after - *before);
         let others = [&movement].into_iter().chain(self.past.iter().rev().map(|past| &past.movement));
         let products = others.map(|other| dot(movement.values(), other.values())).collect();
         self.past.push_back(Past { result, movement, products });
+    }
+}
+
+impl<S: Mixable> Solver for Accelerated<S> {
+    fn sweep(&mut self, runtime: &Runtime) -> Result<f64> {
+        let step = match self.phase {
+            Phase::Mixing => self.jump_and_sweep(runtime)?,
+            Phase::Plain(_) | Phase::TooLarge => self.plain_sweep(runtime)?,
+        };
+        if let Phase::Plain(steps) = &mut self.phase {
+            steps.push(step);
+            if steps.iter().nth_back(WINDOW).is_some_and(|earlier| step > SLOW_SHARE * earlier) {
+                self.phase = Phase::Mixing;
+            }
+        }
         Ok(step)
     }
 

@@ -4,15 +4,15 @@
 //! This form suits a `Theta` that is not very sparse. [`super::sparse_dpglasso`] has the other.
 
 use super::Solver;
-use super::accelerated::{Mixable, State};
-use crate::certificate::objective;
+use super::accelerated::{Mixable, State, admit_precision};
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::box_qp::{BoxQp, OVER_RELAXATION, is_pinned};
 use crate::kernel::real::Real;
+use crate::kernel::shuffle::ColumnOrder;
 use crate::kernel::vector::{dot, squared_distance, sum_pairs};
 use crate::matrix::{Aligned, SparseSymmetric, Square};
-use crate::region::{DenseBox, Region};
+use crate::region::DenseBox;
 use crate::runtime::Runtime;
 
 const MAX_PASSES: usize = 300;
@@ -45,6 +45,7 @@ pub struct DpGlasso<'a, T> {
     /// The working covariance, which only gives each `u` its start.
     pub covariance: Square<T>,
     accuracy: f64,
+    order: ColumnOrder,
     bounds: BoundsBuffer<T>,
     box_qp: BoxQp,
     gradient: Aligned<T>,
@@ -61,6 +62,7 @@ impl<'a, T: Real> DpGlasso<'a, T> {
             precision,
             covariance,
             accuracy,
+            order: ColumnOrder::new(size),
             bounds: BoundsBuffer::new(size),
             box_qp: BoxQp::new(size, OVER_RELAXATION),
             gradient,
@@ -110,8 +112,8 @@ impl<'a, T: Real> DpGlasso<'a, T> {
 
 impl<T: Real> Solver for DpGlasso<'_, T> {
     fn sweep(&mut self, runtime: &Runtime) -> Result<f64> {
-        let size = self.region.size();
-        Ok((0..size).map(|j| self.update_column(j, runtime)).sum::<Result<f64>>()? / size as f64)
+        self.order.reshuffle();
+        self.repeat_sweep(runtime)
     }
 
     fn precision(&self) -> SparseSymmetric {
@@ -122,6 +124,11 @@ impl<T: Real> Solver for DpGlasso<'_, T> {
 impl<T: Real> Mixable for DpGlasso<'_, T> {
     const IS_ROUGH: bool = true;
 
+    fn repeat_sweep(&mut self, runtime: &Runtime) -> Result<f64> {
+        let steps = self.order.columns().into_iter().map(|j| self.update_column(j, runtime));
+        Ok(steps.sum::<Result<f64>>()? / self.region.size() as f64)
+    }
+
     fn state(&self) -> State {
         vec![self.precision.convert(), self.covariance.convert()]
     }
@@ -130,11 +137,7 @@ impl<T: Real> Mixable for DpGlasso<'_, T> {
         (self.precision, self.covariance) = (state[0].convert(), state[1].convert());
     }
 
-    /// An entry keeps the sign that it has now, or becomes zero.
     fn admit(&self, mixed: &mut Square<f64>, runtime: &Runtime) -> Result<f64> {
-        for (theta, now) in mixed.values_mut().iter_mut().zip(self.precision.values()) {
-            *theta = if *theta * now.widen() > 0.0 { T::narrow(*theta).widen() } else { 0.0 };
-        }
-        objective(Region::Dense(self.region), &SparseSymmetric::from_dense(mixed), f64::INFINITY, runtime)
+        admit_precision(self.region, &self.precision, mixed, runtime)
     }
 }

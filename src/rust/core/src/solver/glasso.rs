@@ -235,6 +235,10 @@ impl<T: Real> Solver for Glasso<'_, T> {
 impl Mixable for Glasso<'_, f64> {
     const IS_ROUGH: bool = false;
 
+    fn repeat_sweep(&mut self, runtime: &Runtime) -> Result<f64> {
+        self.sweep(runtime)
+    }
+
     fn state(&self) -> State {
         vec![self.covariance.clone()]
     }

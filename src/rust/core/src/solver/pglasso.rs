@@ -2,12 +2,14 @@
 //! `Theta_11`, which two rank-one updates take from `W` and put back, so that `W` stays the inverse of `Theta`.
 
 use super::Solver;
+use super::accelerated::{Mixable, State, admit_precision};
 use crate::error::Result;
 use crate::factor::DenseFactor;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::active_set::ActiveSet;
 use crate::kernel::lasso::{Effort, Lasso};
 use crate::kernel::real::Real;
+use crate::kernel::shuffle::ColumnOrder;
 use crate::kernel::vector::{dot, squared_distance, vectorised};
 use crate::matrix::{Aligned, SparseSymmetric, Square};
 use crate::region::DenseBox;
@@ -24,6 +26,7 @@ pub struct PGlasso<'a> {
     beta: Aligned<f64>,
     fitted: Aligned<f64>,
     old: Aligned<f64>,
+    order: ColumnOrder,
     updates: u64,
 }
 
@@ -42,6 +45,7 @@ impl<'a> PGlasso<'a> {
             beta: Aligned::zeros(size),
             fitted: Aligned::zeros(size),
             old: Aligned::zeros(size),
+            order: ColumnOrder::new(size),
             updates: 0,
         }
     }
@@ -101,18 +105,39 @@ fn add_outer_product(matrix: &mut Square<f64>, weight: f64, vector: &[f64]) {
 
 impl Solver for PGlasso<'_> {
     fn sweep(&mut self, runtime: &Runtime) -> Result<f64> {
+        self.order.reshuffle();
+        self.repeat_sweep(runtime)
+    }
+
+    fn precision(&self) -> SparseSymmetric {
+        SparseSymmetric::from_dense(&self.precision)
+    }
+}
+
+impl Mixable for PGlasso<'_> {
+    const IS_ROUGH: bool = false;
+
+    fn repeat_sweep(&mut self, runtime: &Runtime) -> Result<f64> {
         if !self.refresh_covariance(runtime)? {
             return Ok(f64::NAN);
         }
         let mut moved = 0.0;
-        for j in 0..self.region.size() {
+        for j in self.order.columns() {
             runtime.check()?;
             moved += self.update_column(j, runtime)?;
         }
         Ok(moved / self.region.size() as f64)
     }
 
-    fn precision(&self) -> SparseSymmetric {
-        SparseSymmetric::from_dense(&self.precision)
+    fn state(&self) -> State {
+        vec![self.precision.clone()]
+    }
+
+    fn set_state(&mut self, mut state: State) {
+        self.precision = state.swap_remove(0);
+    }
+
+    fn admit(&self, mixed: &mut Square<f64>, runtime: &Runtime) -> Result<f64> {
+        admit_precision(self.region, &self.precision, mixed, runtime)
     }
 }

@@ -4,9 +4,10 @@ use super::Task;
 use crate::error::Result;
 use crate::factor::DenseFactor;
 use crate::feasibility::{interior_point, is_safely_definite};
-use crate::iteration::{Iteration, Outcome, Patience};
+use crate::iteration::{Iteration, Patience};
 use crate::kernel::real::Real;
 use crate::matrix::{SparseSymmetric, Square};
+use crate::point::Outcome;
 use crate::problem::Method;
 use crate::region::{DenseBox, Region};
 use crate::solver::accelerated::Accelerated;
@@ -19,8 +20,6 @@ use crate::solver::pglasso::PGlasso;
 const SINGLE_PRECISION_FROM: usize = 33;
 /// The error allowed in a column of the primal methods, relative to its step.
 const PRIMAL_ACCURACY: f64 = 0.15;
-/// How long DP-GLASSO runs before it is accelerated.
-const PLAIN_SWEEPS: usize = 6;
 const QUICK: Patience = Patience { idle_sweeps: 3, sweeps: 50 };
 const LAST_RESORT: Patience = Patience::while_improving(500);
 
@@ -35,8 +34,8 @@ struct Stages<'a> {
 }
 
 impl Task<'_> {
-    pub(super) fn solve_dense(&self, region: &DenseBox) -> Result<Outcome> {
-        let (iteration, start) = (self.iteration(Region::Dense(region)), self.primal_start(Region::Dense(region))?);
+    pub(super) fn solve_dense<'b>(&'b self, region: &'b DenseBox, iteration: Iteration<'b>) -> Result<Outcome> {
+        let start = self.primal_start(Region::Dense(region))?;
         let mut stages = Stages { task: self, region, iteration, start };
         match self.settings.method {
             _ if region.is_point() => stages.invert()?,
@@ -82,8 +81,8 @@ impl<'a> Stages<'a> {
         if self.iteration.is_over() {
             return Ok(());
         }
-        let mut solver = PGlasso::new(self.region, self.best_precision().to_dense(), accuracy);
-        self.iteration.run(&mut solver, LAST_RESORT)
+        let solver = PGlasso::new(self.region, self.best_precision().to_dense(), accuracy);
+        self.iteration.run(&mut Accelerated::when_slow(solver), LAST_RESORT)
     }
 
     fn newton(&mut self) -> Result<()> {
@@ -97,18 +96,18 @@ impl<'a> Stages<'a> {
     fn dpglasso(&mut self) -> Result<()> {
         let mut covariance = self.start_covariance()?;
         if self.region.size() >= SINGLE_PRECISION_FROM {
-            let precision = self.start.to_dense().convert::<f32>();
+            let precision = self.best_precision().to_dense().convert::<f32>();
             let solver = DpGlasso::new(self.region, precision, covariance.convert(), PRIMAL_ACCURACY);
-            let mut accelerated = Accelerated::after(PLAIN_SWEEPS, solver);
+            let mut accelerated = Accelerated::when_slow(solver);
             self.iteration.run(&mut accelerated, Patience::while_improving(12))?;
             if self.iteration.is_over() {
                 return Ok(());
-            } else if self.iteration.best_precision().is_some() {
+            } else if accelerated.solver.covariance.values().iter().all(|value| value.abs() <= 2.0) {
                 covariance = accelerated.solver.covariance.convert();
             }
         }
         let solver = DpGlasso::new(self.region, self.best_precision().to_dense(), covariance, PRIMAL_ACCURACY);
-        self.iteration.run(&mut Accelerated::after(PLAIN_SWEEPS, solver), LAST_RESORT)
+        self.iteration.run(&mut Accelerated::when_slow(solver), LAST_RESORT)
     }
 
     /// The first stage takes its start on trust. The later ones check it, and so find out if there is no solution.
@@ -124,7 +123,7 @@ impl<'a> Stages<'a> {
         {
             let has_newton = self.task.settings.method == Method::Auto && Newton::is_affordable(self.region);
             let patience = Patience { idle_sweeps: 100, sweeps: if has_newton { 60 } else { usize::MAX } };
-            self.iteration.run(&mut Accelerated::after(0, solver), patience)?;
+            self.iteration.run(&mut Accelerated::at_once(solver), patience)?;
         }
         Ok(())
     }

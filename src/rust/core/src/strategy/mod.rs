@@ -4,8 +4,9 @@ mod dense;
 
 use crate::component::Component;
 use crate::error::{Error, Result};
-use crate::iteration::{Iteration, Outcome, Patience};
+use crate::iteration::{Iteration, Patience, Work};
 use crate::matrix::SparseSymmetric;
+use crate::point::Outcome;
 use crate::problem::{Method, Route, Settings};
 use crate::region::{DenseBox, Region, SparseBox};
 use crate::runtime::Runtime;
@@ -38,19 +39,21 @@ impl Task<'_> {
             self.runtime.advance(self.share);
             return Ok(Outcome::without_work(SparseSymmetric::identity(1)));
         }
+        let mut earlier = None;
         if self.takes_sparse_route(fits) {
             let can_fall_back = fits && self.settings.route == Route::Auto;
-            let outcome = self.solve_sparse(&SparseBox::new(self.component, partners()), can_fall_back)?;
-            let is_final = outcome.converged || outcome.sweeps >= self.settings.max_sweeps;
-            if is_final || !can_fall_back {
-                return Ok(outcome);
+            let region = SparseBox::new(self.component, partners());
+            let iteration = self.solve_sparse(&region, can_fall_back)?;
+            if iteration.is_over() || !can_fall_back {
+                return iteration.finish();
             }
+            earlier = Some(iteration.work);
         }
-        if fits {
-            self.solve_dense(&DenseBox::new(self.component, self.runtime)?)
-        } else {
-            Err(Error::TooLarge(dense_bytes(size)))
+        if !fits {
+            return Err(Error::TooLarge(dense_bytes(size)));
         }
+        let region = DenseBox::new(self.component, self.runtime)?;
+        self.solve_dense(&region, self.iteration(Region::Dense(&region), earlier.unwrap_or_default()))
     }
 
     /// A sparse column costs more the denser the graph is; a dense one, the larger it is. These are rough
@@ -66,15 +69,10 @@ impl Task<'_> {
         }
     }
 
-    fn iteration<'b>(&'b self, region: Region<'b>) -> Iteration<'b> {
-        Iteration::new(
-            self.component,
-            region,
-            self.settings,
-            self.start.gap_per_step(self.component),
-            self.share,
-            self.runtime,
-        )
+    fn iteration<'b>(&'b self, region: Region<'b>, work: Work) -> Iteration<'b> {
+        let Self { component, settings, share, runtime, .. } = *self;
+        let gap_per_step = self.start.gap_per_step(component);
+        Iteration { component, region, settings, share, runtime, gap_per_step, work }
     }
 
     fn primal_start(&self, region: Region) -> Result<SparseSymmetric> {
@@ -82,10 +80,10 @@ impl Task<'_> {
     }
 
     /// In single precision for as long as that makes progress. A slow problem is soon left to the dense route, if it can be.
-    fn solve_sparse(&self, region: &SparseBox, can_fall_back: bool) -> Result<Outcome> {
+    fn solve_sparse<'b>(&'b self, region: &'b SparseBox, can_fall_back: bool) -> Result<Iteration<'b>> {
         let (sweeps, max_passes) = if can_fall_back { (15, 60) } else { (usize::MAX, 5000) };
         let patience = |idle_sweeps| Patience { idle_sweeps, sweeps };
-        let mut iteration = self.iteration(Region::Sparse(region));
+        let mut iteration = self.iteration(Region::Sparse(region), Work::default());
         let start = self.primal_start(Region::Sparse(region))?;
         iteration.run(&mut SparseDpGlasso::<f32>::new(region, &start, max_passes, self.runtime), patience(3))?;
         if !iteration.is_over() {
@@ -97,6 +95,6 @@ impl Task<'_> {
             );
             iteration.run(&mut solver, patience(if can_fall_back { 3 } else { 50 }))?;
         }
-        iteration.finish()
+        Ok(iteration)
     }
 }

@@ -18,8 +18,9 @@ fn a_weak_penalty_on_a_singular_matrix_converges() {
 
 #[test]
 fn dpglasso_keeps_lowering_the_objective_on_duplicated_variables() {
-    for seed in 0..6 {
-        let mut z = graph_data(150, 15, 1, seed);
+    // The larger size starts in single precision.
+    for (size, seed) in [15, 50].into_iter().flat_map(|size| (0..6).map(move |seed| (size, seed))) {
+        let mut z = graph_data(10 * size, size, 1, seed);
         let (twin, sum) = (z.col(0).to_owned(), z.col(2) + z.col(3));
         z.col_mut(14).copy_from(twin);
         z.col_mut(1).copy_from(sum);
@@ -32,6 +33,18 @@ fn dpglasso_keeps_lowering_the_objective_on_duplicated_variables() {
         );
         let history = &path.fits[0].history;
         assert!(history.len() > 10 && history.windows(2).all(|pair| pair[1].objective <= pair[0].objective + 1e-10));
+    }
+}
+
+#[test]
+fn a_dominant_factor_costs_the_primal_methods_few_sweeps() {
+    let mut random = Random(14);
+    let factor = Mat::from_fn(40, 1, |_, _| random.normal() / 40_f64.sqrt());
+    let s = cross_product(&(graph_data(40, 150, 0, 15) * 0.5 + factor * Mat::<f64>::ones(1, 150)));
+    for method in [Method::PGlasso, Method::DpGlasso] {
+        let path = solve(&stored(&s, true), &[0.4], Settings { method, ..Settings::default() });
+        assert_certified(&s, &path, true);
+        assert!(path.fits[0].sweeps <= 12, "{method:?} took {}", path.fits[0].sweeps);
     }
 }
 

@@ -1,4 +1,5 @@
-use glassox_core::{Covariance, Error, Method, Penalty, Problem, Route, Settings};
+use faer::Mat;
+use glassox_core::{Covariance, Error, Method, Penalty, Problem, Route, Settings, StopRule};
 
 use crate::oracle::*;
 
@@ -38,4 +39,27 @@ fn it_takes_over_when_dense_matrices_do_not_fit() {
     assert_certified(&s, &solve(&stored(&s, true), &[0.3], tight), true);
     let refused = solve(&stored(&s, true), &[0.3], Settings { method: Method::Glasso, ..tight });
     assert!(matches!(refused.failure, Some((_, Error::TooLarge(bytes))) if bytes > 1e6));
+}
+
+#[test]
+fn its_sweeps_still_count_when_the_dense_route_takes_over() {
+    // A weak chain of nearly equal pairs is sparse, and too badly conditioned for the sparse route.
+    let s = Mat::from_fn(400, 400, |i, j| match (i / 2).abs_diff(j / 2) {
+        0 => {
+            if i == j {
+                1.0
+            } else {
+                0.97
+            }
+        }
+        1 => 0.2,
+        _ => 0.0,
+    });
+    let recorded = Settings { stop_rule: StopRule::GapAndChange(1.0), record_objective: true, ..Settings::default() };
+    let run =
+        |max_sweeps| solve(&stored(&s, false), &[0.02], Settings { method: Method::DpGlasso, max_sweeps, ..recorded });
+    let (first, whole) = (run(1), run(1000));
+    assert_certified(&s, &whole, false);
+    assert_eq!(whole.fits[0].history.len(), whole.fits[0].sweeps);
+    assert_eq!(whole.fits[0].history[0].objective, first.fits[0].history[0].objective);
 }

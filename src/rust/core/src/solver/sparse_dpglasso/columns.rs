@@ -2,7 +2,8 @@
 
 use crate::error::Result;
 use crate::kernel::real::Real;
-use crate::kernel::sparse_box_qp::{Graph, SparseBoxQp};
+use crate::kernel::sparse_box_qp::SparseBoxQp;
+use crate::matrix::Graph;
 use crate::region::SparseBox;
 use crate::runtime::Runtime;
 use crate::solver::dpglasso::NewColumn;

@@ -10,8 +10,8 @@ use std::collections::VecDeque;
 use super::Solver;
 use crate::error::Result;
 use crate::kernel::real::Real;
-use crate::kernel::sparse_box_qp::{Graph, SparseBoxQp, WIDTH};
-use crate::matrix::SparseSymmetric;
+use crate::kernel::sparse_box_qp::{SparseBoxQp, WIDTH};
+use crate::matrix::{Graph, SparseSymmetric};
 use crate::region::SparseBox;
 use crate::runtime::Runtime;
 use columns::{ColumnSolver, FIRST_ERROR, Limited, Update};
@@ -35,14 +35,6 @@ impl<'a, T: Real> SparseDpGlasso<'a, T> {
     /// The solver breaks down if a box QP is still far from done after `max_passes`.
     pub fn new(region: &'a SparseBox, start: &SparseSymmetric, max_passes: usize, runtime: &Runtime) -> Self {
         let size = start.size();
-        let mut precision = Graph { diagonal: vec![T::ONE; size], edges: vec![Vec::new(); size] };
-        for (i, j, theta) in start.entries() {
-            if i == j {
-                precision.diagonal[j] = T::narrow(theta)
-            } else {
-                precision.edges[j].push((i as u32, T::narrow(theta)))
-            }
-        }
         let mut limited = vec![Vec::new(); size];
         for (j, partners) in region.partners.iter().enumerate() {
             for i in partners.iter().map(|&i| i as usize).filter(|&i| i < j) {
@@ -55,7 +47,7 @@ impl<'a, T: Real> SparseDpGlasso<'a, T> {
         let updates = std::iter::repeat_with(Update::default).take(LARGEST_GROUP.min(size)).collect();
         Self {
             region,
-            precision,
+            precision: Graph::new(start),
             limited,
             kernels,
             updates,
@@ -103,25 +95,17 @@ impl<'a, T: Real> SparseDpGlasso<'a, T> {
             solver.solve(kernel, updates)
         })?;
 
-        let Graph { diagonal, edges } = &mut self.precision;
         for update in updates.iter_mut() {
             let j = update.column;
             self.limited[j] = std::mem::take(&mut update.limited);
-            if update.squared_step.is_nan() {
-                continue;
-            }
-            diagonal[j] = update.diagonal;
-            std::mem::swap(&mut edges[j], &mut update.edges);
-            update.edges.iter().for_each(|&(i, _)| edges[i as usize].retain(|&(k, _)| k as usize != j));
-            for n in 0..edges[j].len() {
-                let (i, theta) = edges[j][n];
-                edges[i as usize].push((j as u32, theta));
+            if !update.squared_step.is_nan() {
+                self.precision.replace(j, update.diagonal, update.edges.drain(..));
             }
         }
 
         // Two columns disturb each other by the square of their entry of W. Keep the sum over a group small.
         let spread = updates.iter().map(|update| update.spread).sum::<f64>() / count as f64;
-        let affordable = (edges.len() as f64 / (40.0 + 10.0 * spread)) as usize;
+        let affordable = (self.precision.size() as f64 / (40.0 + 10.0 * spread)) as usize;
         self.group_size = affordable.clamp(1, LARGEST_GROUP).min(4 * self.group_size);
         Ok(updates.iter().map(|update| update.squared_step).sum())
     }
@@ -146,9 +130,6 @@ impl<T: Real> Solver for SparseDpGlasso<'_, T> {
     }
 
     fn precision(&self) -> SparseSymmetric {
-        SparseSymmetric::from_columns(self.limited.len(), |j, matrix| {
-            matrix.push(j, self.precision.diagonal[j].widen());
-            self.precision.edges[j].iter().for_each(|&(i, theta)| matrix.push(i as usize, theta.widen()));
-        })
+        self.precision.to_sparse()
     }
 }

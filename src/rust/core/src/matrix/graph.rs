@@ -1,0 +1,49 @@
+//! A sparse symmetric matrix whose rows and columns can be replaced.
+
+use super::SparseSymmetric;
+use crate::kernel::real::Real;
+
+pub struct Graph<T> {
+    pub diagonal: Vec<T>,
+    /// The other entries, by column.
+    pub edges: Vec<Vec<(u32, T)>>,
+}
+
+impl<T: Real> Graph<T> {
+    pub fn new(matrix: &SparseSymmetric) -> Self {
+        let mut graph = Self { diagonal: vec![T::ZERO; matrix.size()], edges: vec![Vec::new(); matrix.size()] };
+        for (i, j, value) in matrix.entries() {
+            if i == j {
+                graph.diagonal[j] = T::narrow(value)
+            } else {
+                graph.edges[j].push((i as u32, T::narrow(value)))
+            }
+        }
+        graph
+    }
+
+    pub fn size(&self) -> usize {
+        self.diagonal.len()
+    }
+
+    /// Replaces row and column `j`.
+    pub fn replace(&mut self, j: usize, diagonal: T, edges: impl Iterator<Item = (u32, T)>) {
+        let mut column = std::mem::take(&mut self.edges[j]);
+        for (i, _) in column.drain(..) {
+            let other = &mut self.edges[i as usize];
+            if let Some(position) = other.iter().position(|&(k, _)| k as usize == j) {
+                other.swap_remove(position);
+            }
+        }
+        column.extend(edges);
+        column.iter().for_each(|&(i, value)| self.edges[i as usize].push((j as u32, value)));
+        (self.diagonal[j], self.edges[j]) = (diagonal, column);
+    }
+
+    pub fn to_sparse(&self) -> SparseSymmetric {
+        SparseSymmetric::from_columns(self.size(), |j, matrix| {
+            matrix.push(j, self.diagonal[j].widen());
+            self.edges[j].iter().for_each(|&(i, value)| matrix.push(i as usize, value.widen()));
+        })
+    }
+}

@@ -48,11 +48,6 @@ bootstrap_edges <- function(x, ..., resamples = 1000, level = 0.95) {
   structure(edge_frame(edges, fit), lambda = fit$lambda, resamples = length(draws))
 }
 
-keyed_edges <- function(fit, ...) {
-  edges <- packed_edges(fit$precisions[[1L]])
-  list(key = pair_keys(edges, fit$p), value = edges$partial_cor)
-}
-
 tally_edges <- function(estimate, draws, level, p) {
   drawn <- unlist(lapply(draws, `[[`, "key"))
   values <- unlist(lapply(draws, `[[`, "value"))

@@ -70,15 +70,15 @@ solve_dense_path <- function(problem, rholist, ...) {
   check_dense_memory(problem$p, length(rholist))
   problem$lambda <- unique(rev(rholist))
   path <- solve_dense(problem, ...)
-  index <- match(rholist, problem$lambda)
-  for (field in c("precision", "covariance")) {
-    path[[field]] <- if (length(problem$lambda) > 1L) {
-      path[[field]][, , index, drop = FALSE]
-    } else {
-      with_variable_names(array(path[[field]], c(problem$p, problem$p, length(index))), problem$variables)
+  ascending <- match(rholist, rev(problem$lambda))
+  for (field in c("gap", "converged", "sweeps", "edges")) path[[field]] <- rev(path[[field]])[ascending]
+  # The arrays are large, so they are copied only for a lone or repeated penalty.
+  if (length(rholist) == 1L || anyDuplicated(rholist) > 0L) {
+    for (field in c("precision", "covariance")) {
+      distinct <- array(path[[field]], c(problem$p, problem$p, length(problem$lambda)))
+      path[[field]] <- with_variable_names(distinct[, , ascending, drop = FALSE], problem$variables)
     }
   }
-  for (field in c("gap", "converged", "sweeps", "edges")) path[[field]] <- path[[field]][index]
   path
 }
 

@@ -35,3 +35,7 @@ describe_bytes <- function(bytes) {
   power <- min(max(floor(log10(bytes) / 3), 0), length(units) - 1L)
   paste(format(signif(bytes / 1000^power, 3L), scientific = FALSE), units[power + 1L])
 }
+
+format_count <- function(count) format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
+
+count_of <- function(count, one, many = paste0(one, "s")) paste(format_count(count), if (count == 1) one else many)

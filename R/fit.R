@@ -71,10 +71,13 @@ subset_fit <- function(fit, index) {
   fit
 }
 
+# A selection holds the path that it chose from.
+whole_path <- function(fit) if (is.null(fit[["path"]])) fit else fit[["path"]]
+
 # A user's `fit`, checked and cut to one penalty. A selection also answers for the other penalties of its path.
 fit_at <- function(fit, lambda) {
   check_fit(fit)
-  if (!is.null(lambda) && !is.null(fit[["path"]])) fit <- fit[["path"]]
+  if (!is.null(lambda)) fit <- whole_path(fit)
   subset_fit(fit, lambda_index(fit, lambda))
 }
 

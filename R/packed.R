@@ -8,12 +8,20 @@ as_sparse_matrix <- function(packed, names) {
   )
 }
 
+# The row and column, from one, of each stored entry of a packed matrix.
+packed_positions <- function(packed) {
+  list(from = packed$i + 1L, to = rep.int(seq_len(length(packed$p) - 1L), diff(packed$p)))
+}
+
+# The reverse, for entries `x` that are in the order of columns and then rows.
+pack_entries <- function(at, x, p) list(i = at$from - 1L, p = c(0L, cumsum(tabulate(at$to, p))), x = x)
+
 # Reads the upper triangle of a base matrix without missing values.
 pack_dense <- function(m) {
   p <- nrow(m)
   offset <- which(m != 0) - 1L
   offset <- offset[offset %% p <= offset %/% p]
-  list(i = as.integer(offset %% p), p = c(0L, cumsum(tabulate(offset %/% p + 1L, p))), x = m[offset + 1L])
+  pack_entries(key_pairs(offset + 1, p), m[offset + 1L], p)
 }
 
 # The same for any sparse Matrix of numbers, without making it dense. The product puts it in compressed columns.

@@ -1,7 +1,7 @@
 # The plots against the penalty.
 
 plot_path <- function(x, panel, ...) {
-  path <- if (is.null(x[["path"]])) x else x[["path"]]
+  path <- whole_path(x)
   most <- 300L
   values <- edge_paths(path, most)
   ylab <- "Partial correlation"

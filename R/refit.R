@@ -121,6 +121,6 @@ join_blocks <- function(pieces, shares, variances) {
   list(
     lambda = 0, objective = trace - log_det, gap = sum(gather("gap")) / p,
     sweeps = max(gather("sweeps"), 0L), edges = length(x) - p, log_det = log_det, trace = trace,
-    precisions = list(list(i = at$from - 1L, p = c(0L, cumsum(tabulate(at$to, p))), x = x))
+    precisions = list(pack_entries(at, x, p))
   )
 }

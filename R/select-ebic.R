@@ -29,7 +29,7 @@
 select_ebic <- function(fit, gamma = 0.5) {
   check_fit(fit)
   gamma <- check_number(gamma, "gamma", lower = 0)
-  path <- if (is.null(fit[["path"]])) fit else fit[["path"]]
+  path <- whole_path(fit)
   score <- -2 * log_likelihood(path) + path$edges * (log(required_n(path)) + 4 * gamma * log(path$p))
   new_selection(path, first_minimum(score), list(score = score), list(name = "ebic", gamma = gamma))
 }

@@ -1,6 +1,7 @@
 //! The core's results as R values.
 
 use extendr_api::prelude::*;
+use faer::MatMut;
 use glassox_core::tools::{Inspection, Solved, invert_each};
 use glassox_core::{Error, Fit, Host, Packed, Path, Result, SweepRecord};
 
@@ -10,6 +11,11 @@ pub fn array<R>(shape: &[usize], fill: impl FnOnce(&mut [f64]) -> Result<R>) -> 
     let filled = fill(array.as_real_slice_mut().expect("it was made a double vector"))?;
     array.set_attrib(dim_symbol(), integers(shape)).expect("the shape matches the length");
     Ok((array, filled))
+}
+
+/// A `size` by `size` R matrix that `fill` writes, and what `fill` returns.
+pub fn square<R>(size: usize, fill: impl FnOnce(MatMut<f64>) -> Result<R>) -> Result<(Robj, R)> {
+    array(&[size; 2], |values| fill(MatMut::from_column_major_slice_mut(values, size, size)))
 }
 
 fn integers(values: &[usize]) -> Robj {
@@ -52,10 +58,10 @@ fn failure((lambda, error): &(f64, Error)) -> Result<Robj> {
     .into())
 }
 
-/// The precisions and their inverses as two arrays.
+/// The precisions and their inverses as two arrays, by ascending penalty as the CRAN-style functions give them.
 fn dense_matrices(fits: &[Fit], size: usize, host: Host) -> Result<(Robj, Robj)> {
     let shape = [size, size, fits.len()];
-    let matrices: Vec<&Packed> = fits.iter().map(|fit| &fit.precision).collect();
+    let matrices: Vec<&Packed> = fits.iter().rev().map(|fit| &fit.precision).collect();
     let (precisions, ()) = array(&shape, |values| {
         values.fill(0.0);
         for (matrix, dense) in matrices.iter().zip(values.chunks_exact_mut(size * size)) {

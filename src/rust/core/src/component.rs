@@ -60,10 +60,3 @@ impl<'a> Component<'a> {
 pub fn log_det_shift(scale: &[f64]) -> f64 {
     2.0 * scale.iter().map(|scale| scale.ln()).sum::<f64>()
 }
-
-impl Problem<'_> {
-    /// `W[j, j]` at the solution.
-    pub(crate) fn variance(&self, lambda: f64, j: usize) -> f64 {
-        self.covariance.entry(j, j) + self.penalty.at(lambda, j, j)
-    }
-}

@@ -4,61 +4,35 @@ use std::sync::OnceLock;
 
 use crate::component::Component;
 use crate::error::{Error, Result};
+use crate::grid::{Grid, LARGE, screen_for};
 use crate::point::{Part, Point};
-use crate::problem::{Grid, Problem, Settings};
+use crate::problem::{Problem, Settings};
 use crate::runtime::{Host, Runtime};
-use crate::screening::{Budget, Screen};
+use crate::screening::Screen;
 use crate::solution::{Fit, Path};
 use crate::start::Start;
 use crate::strategy::{Task, dense_bytes};
 
-/// Beyond this many variables, an automatic grid stops at [`PAIRS_PER_VARIABLE`] strong pairs for each.
-const LARGE: usize = 2000;
-const PAIRS_PER_VARIABLE: usize = 25;
-
-/// Solves the problem at each penalty of the grid. Only an interruption, or a failure to screen, is an error.
+/// Solves the problem at each penalty of the grid. Only an interruption is an error.
 pub fn solve_path(problem: &Problem, grid: Grid, settings: &Settings, host: Host) -> Result<Path> {
     let size = problem.covariance.size();
-    let count = match grid {
-        Grid::Given(lambdas) => lambdas.len(),
-        Grid::Automatic { count, .. } => count,
+    let (count, smallest) = match grid {
+        Grid::Given(lambdas) => (lambdas.len(), lambdas.last().copied()),
+        Grid::Automatic { count, .. } => (count, None),
     };
     host.run((size * size).saturating_mul(count), |runtime| {
         let screening_share = if size > LARGE { 1.0 / (count + 1) as f64 } else { 0.0 };
-        let (screen, lambdas, shortened) = screen_for(problem, grid, settings, screening_share, runtime)?;
+        let (screen, lambdas, shortened) = match screen_for(problem, grid, settings, screening_share, runtime) {
+            Err(error @ Error::TooLarge(_)) => {
+                let failure = Some((smallest.unwrap_or(f64::NAN), error));
+                return Ok(Path { fits: Vec::new(), failure, shortened: false });
+            }
+            other => other?,
+        };
         let share = (1.0 - screening_share) / lambdas.len() as f64;
         let (fits, failure) = Walk { problem, screen: &screen, settings, share, runtime }.solve(&lambdas)?;
         Ok(Path { fits, failure, shortened })
     })
-}
-
-/// The screen, the penalties, and whether they stop short of the grid's end.
-fn screen_for(
-    problem: &Problem,
-    grid: Grid,
-    settings: &Settings,
-    share: f64,
-    runtime: &Runtime,
-) -> Result<(Screen, Vec<f64>, bool)> {
-    let size = problem.covariance.size();
-    let memory = Budget::Bytes(settings.memory_limit);
-    match grid {
-        Grid::Given(lambdas) => {
-            let smallest = lambdas.last().copied().unwrap_or(f64::INFINITY);
-            Ok((Screen::new(problem, smallest, memory, share, runtime)?, lambdas.to_vec(), false))
-        }
-        Grid::Automatic { count, min_ratio } => {
-            let budget = if size > LARGE { Budget::Pairs(PAIRS_PER_VARIABLE * size) } else { memory };
-            let screen = Screen::new(problem, 0.0, budget, share, runtime)?;
-            let affordable = screen.smallest_lambda();
-            let largest = screen.largest_lambda().max(affordable);
-            let ratio = min_ratio.max(affordable / largest);
-            // With no pair to join, or no room to move, there is one penalty.
-            let count = if largest > 0.0 && ratio < 1.0 { count } else { 1 };
-            let lambda = |n: usize| (largest * ratio.powf(n as f64 / (count - 1).max(1) as f64)).max(affordable);
-            Ok((screen, (0..count).map(lambda).collect(), ratio > min_ratio))
-        }
-    }
 }
 
 type Failure = Option<(f64, Error)>;

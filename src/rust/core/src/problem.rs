@@ -10,13 +10,11 @@ pub struct Problem<'a> {
     pub penalty: Penalty<'a>,
 }
 
-/// The values of `lambda` to solve for.
-#[derive(Clone, Copy)]
-pub enum Grid<'a> {
-    /// Decreasing and not negative.
-    Given(&'a [f64]),
-    /// Log-spaced from the empty graph down to `min_ratio` of that, or less far if the graph would get too dense.
-    Automatic { count: usize, min_ratio: f64 },
+impl Problem<'_> {
+    /// `W[j, j]` at the solution.
+    pub(crate) fn variance(&self, lambda: f64, j: usize) -> f64 {
+        self.covariance.entry(j, j) + self.penalty.at(lambda, j, j)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

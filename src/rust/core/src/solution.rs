@@ -28,7 +28,8 @@ pub struct Fit {
 
 pub struct Path {
     pub fits: Vec<Fit>,
-    /// The first penalty that could not be solved, and why. The path ends there.
+    /// The first penalty that could not be solved, and why. The path ends there. If there are too many pairs to
+    /// screen, nothing is solved, and this is the smallest penalty: NaN for an automatic grid.
     pub failure: Option<(f64, Error)>,
     /// Whether an automatic grid ended early to stay affordable.
     pub shortened: bool,

@@ -2,8 +2,10 @@
 
 mod dense;
 mod graph;
+mod packed;
 mod sparse;
 
 pub use dense::{Aligned, Square, padded};
 pub use graph::Graph;
-pub use sparse::{Packed, SparseSymmetric};
+pub use packed::Packed;
+pub use sparse::SparseSymmetric;

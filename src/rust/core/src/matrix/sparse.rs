@@ -1,4 +1,4 @@
-//! Sparse symmetric matrices: whole columns for computing, and one triangle for keeping.
+//! A sparse symmetric matrix with whole columns: the form that is computed with.
 
 use super::Square;
 use crate::kernel::vector::select;
@@ -116,46 +116,5 @@ impl SparseSymmetric {
             (span[0]..span[1]).for_each(|n| copy.values[n] *= factor(self.rows[n] as usize, j));
         }
         copy
-    }
-}
-
-/// The upper triangle and the diagonal, in compressed columns with ascending rows.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Packed {
-    pub starts: Vec<usize>,
-    pub rows: Vec<usize>,
-    pub values: Vec<f64>,
-}
-
-impl Packed {
-    /// Packs the symmetric matrix whose column `j` is `column(j)`. Reading it by rows sorts it.
-    pub fn from_columns<I: Iterator<Item = (usize, f64)>>(size: usize, column: impl Fn(usize) -> I) -> Self {
-        let mut starts = vec![0; size + 1];
-        for j in 0..size {
-            column(j).filter(|&(i, _)| i >= j).for_each(|(i, _)| starts[i + 1] += 1);
-        }
-        (0..size).for_each(|j| starts[j + 1] += starts[j]);
-        let (mut rows, mut values, mut next) = (vec![0; starts[size]], vec![0.0; starts[size]], starts.clone());
-        for j in 0..size {
-            for (i, value) in column(j).filter(|&(i, _)| i >= j) {
-                (rows[next[i]], values[next[i]]) = (j, value);
-                next[i] += 1;
-            }
-        }
-        Self { starts, rows, values }
-    }
-
-    pub fn size(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    /// Every `(row, column, value)` of the triangle.
-    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
-        (0..self.size())
-            .flat_map(move |j| (self.starts[j]..self.starts[j + 1]).map(move |n| (self.rows[n], j, self.values[n])))
-    }
-
-    pub(crate) fn unpack(&self) -> SparseSymmetric {
-        SparseSymmetric::from_triangle(self.size(), || self.entries())
     }
 }

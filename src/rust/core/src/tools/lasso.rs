@@ -1,36 +1,17 @@
-//! The solvers' two kernels on a caller's own problem, and neighbourhood selection on top of the lasso.
+//! The lasso on a caller's own problem: alone, or of each variable on the others.
 
 use faer::{MatMut, MatRef};
 
+use super::subproblem::{Limits, Solved, copy_matrix};
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::active_set::ActiveSet;
-use crate::kernel::box_qp::BoxQp;
 use crate::kernel::lasso::{Effort, Lasso};
-use crate::kernel::vector::dot;
 use crate::matrix::{Aligned, Square};
 use crate::runtime::{Host, Runtime};
 
-/// Passes between checks for an interruption, and before the lasso's exact finish is tried.
+/// Passes between checks for an interruption, and before the exact finish is tried.
 const PASSES_PER_ROUND: usize = 50;
-
-#[derive(Clone, Copy)]
-pub struct Limits {
-    /// On the length of a pass, relative to the size of the problem's linear term.
-    pub tolerance: f64,
-    pub max_passes: usize,
-}
-
-pub struct Solved {
-    pub solution: Vec<f64>,
-    /// Of the quadratic and linear terms.
-    pub gradient: Vec<f64>,
-    pub converged: bool,
-}
-
-fn copy_matrix(matrix: MatRef<f64>) -> Square<f64> {
-    Square::from_fn(matrix.nrows(), |i, j| matrix[(i, j)])
-}
 
 struct Regression {
     bounds: BoundsBuffer<f64>,
@@ -137,32 +118,4 @@ pub fn neighbourhoods(
         )
     })?;
     Ok(outcomes.into_iter().fold((0, true), |(most, all), (passes, converged)| (most.max(passes), all && converged)))
-}
-
-/// Minimises `u' q u / 2` over `lower <= u <= upper`.
-pub fn box_qp(
-    q: MatRef<f64>,
-    lower: &[f64],
-    upper: &[f64],
-    start: &[f64],
-    limits: Limits,
-    host: Host,
-) -> Result<Solved> {
-    let size = start.len();
-    let (q, bounds) = (copy_matrix(q), BoundsBuffer { lower: Aligned::copy_of(lower), upper: Aligned::copy_of(upper) });
-    let (mut u, mut gradient, mut kernel) = (Aligned::copy_of(start), Aligned::zeros(size), BoxQp::new(size, 1.0));
-    kernel.start(&q, bounds.view(), &mut u, &mut gradient);
-    let rounding = f64::EPSILON.powi(2) * dot(&u, &gradient).abs();
-    let converged = host.run(size * size / 16, |runtime| {
-        for _ in 0..limits.max_passes {
-            runtime.check()?;
-            let moved = kernel.pass(&q, bounds.view(), &mut u, &mut gradient);
-            let goal = (limits.tolerance.max(f64::EPSILON).powi(2) * dot(&u, &gradient).abs()).max(rounding);
-            if moved <= goal || !moved.is_finite() {
-                return Ok(moved.is_finite());
-            }
-        }
-        Ok(false)
-    })?;
-    Ok(Solved { solution: u[..size].to_vec(), gradient: gradient[..size].to_vec(), converged })
 }

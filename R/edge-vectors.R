@@ -1,0 +1,44 @@
+# "Edges" are a list of parallel vectors: the variables' numbers `from` < `to`, and `partial_cor`.
+
+packed_edges <- function(packed) {
+  edges <- packed_positions(packed)
+  on_diagonal <- edges$from == edges$to
+  root <- sqrt(packed$x[on_diagonal])
+  edges$partial_cor <- -packed$x / root[edges$from] / root[edges$to]
+  take_edges(edges, !on_diagonal)
+}
+
+relative_strength <- function(partial_cor) abs(partial_cor) / max(abs(partial_cor), 0)
+
+# The edges among some variables, numbered by their places in `variables`.
+edges_among <- function(edges, variables) {
+  edges[c("from", "to")] <- lapply(edges[c("from", "to")], match, variables)
+  take_edges(edges, !is.na(edges$from + edges$to))
+}
+
+take_edges <- function(edges, index) lapply(edges, `[`, index)
+
+# The edges of a fit that holds one penalty.
+strongest_edges <- function(fit) {
+  edges <- packed_edges(fit$precisions[[1L]])
+  take_edges(edges, order(-abs(edges$partial_cor)))
+}
+
+edge_frame <- function(edges, fit) {
+  labels <- variable_labels(fit)
+  edges$from <- labels[edges$from]
+  edges$to <- labels[edges$to]
+  list2DF(edges)
+}
+
+# One number for each pair of variables: its place in a p x p matrix. A double, as p^2 may pass the largest integer.
+pair_keys <- function(pairs, p) (pairs$to - 1) * p + pairs$from
+
+key_pairs <- function(keys, p) list(from = as.integer((keys - 1) %% p + 1), to = as.integer((keys - 1) %/% p + 1))
+
+keyed_edges <- function(fit, ...) {
+  edges <- packed_edges(fit$precisions[[1L]])
+  list(key = pair_keys(edges, fit$p), value = edges$partial_cor)
+}
+
+edge_degrees <- function(edges, p) tabulate(edges$from, p) + tabulate(edges$to, p)

@@ -1,0 +1,51 @@
+#' @rdname print.glassox
+#' @method summary glassox
+#' @export
+summary.glassox <- function(object, lambda = NULL, ...) {
+  check_penalty_name(...names(), "summary")
+  fit <- fit_at_or_whole(object, lambda, "object")
+  path <- as.data.frame(fit)
+  if (!is.null(fit[["n"]])) path <- cbind(path, loglik = log_likelihood(fit), AIC = AIC(fit), BIC = BIC(fit))
+  network <- if (length(fit$lambda) == 1L) summarise_network(fit)
+  structure(c(list(description = describe_fit(fit), path = path), network), class = "summary.glassox")
+}
+
+#' @method print summary.glassox
+#' @export
+print.summary.glassox <- function(x, rows = Inf, ...) {
+  writeLines(c(x$description, ""))
+  print_path(x$path[names(x$path) != "objective"], rows)
+  if (!is.null(x$degree) && x$path$edges > 0) {
+    writeLines(c("", describe_network(x), "", "Strongest edges:"))
+    print(x$strongest, digits = 3L, row.names = FALSE)
+  }
+  invisible(x)
+}
+
+summarise_network <- function(fit) {
+  edges <- strongest_edges(fit)
+  list(
+    degree = stats::setNames(edge_degrees(edges, fit$p), variable_labels(fit)),
+    components = sort(tabulate(depth_first(neighbour_lists(edges, fit$p))$component), decreasing = TRUE),
+    negative = sum(edges$partial_cor < 0),
+    strongest = edge_frame(lapply(edges, utils::head, 5L), fit)
+  )
+}
+
+describe_network <- function(summary) {
+  degree <- summary$degree
+  c(
+    paste0(
+      "Edges:      ", format_count(summary$path$edges - summary$negative), " positive, ",
+      format_count(summary$negative), " negative"
+    ),
+    paste0(
+      "Degree:     median ", stats::median(degree), ", largest ", format_count(max(degree)),
+      " (", names(which.max(degree)), ")"
+    ),
+    paste0(
+      "Components: ", format_count(length(summary$components)), ", the largest with ",
+      count_of(summary$components[1L], "variable"), "; ", count_of(sum(degree == 0L), "variable"), " without an edge"
+    )
+  )
+}

@@ -39,24 +39,18 @@ check_dense_memory <- function(p, count) {
   )
 }
 
-# As native_solve(), which takes the `...`, but `precision` and `covariance` carry names, and for one penalty are
-# matrices.
-solve_dense <- function(problem, tol, start, ...) {
-  p <- problem$p
-  lambda <- problem$lambda
+# As native_solve(), which takes the `...`, but `precision` and `covariance` are dense, with the variables' names.
+solve_dense <- function(problem, tol, start, ..., slices = 1L, shape = c(problem$p, problem$p)) {
   limit <- memory_limit()
-  if (16 * p * p > limit) check_dense_memory(p, 1L)
+  if (16 * problem$p^2 * length(slices) > limit) check_dense_memory(problem$p, length(slices))
+  variables <- problem$variables
   path <- native_solve(
-    s = problem$s, lambda = lambda, weights = problem$weights, zero = problem$zero,
+    s = problem$s, lambda = problem$lambda, weights = problem$weights, zero = problem$zero,
     penalize_diagonal = problem$penalize_diagonal, start = start, tol = tol, max_sweeps = problem$max_sweeps,
-    threads = problem$threads, memory_limit = limit, dense = TRUE, ...
+    threads = problem$threads, memory_limit = limit, slices = slices,
+    dense_attributes = list(dim = shape, dimnames = if (!is.null(variables)) list(variables, variables)), ...
   )
   if (!is.null(path$failure) || !all(path$converged)) report_dense_outcome(path, problem)
-  variables <- problem$variables
-  shape <- if (length(lambda) == 1L) c(p, p) else c(p, p, length(lambda))
-  form <- if (is.null(variables)) list(dim = shape) else list(dim = shape, dimnames = list(variables, variables))
-  attributes(path$precision) <- form
-  attributes(path$covariance) <- form
   path
 }
 
@@ -67,18 +61,10 @@ report_dense_outcome <- function(path, problem) {
 
 # As solve_dense(), with arrays that have a matrix for each penalty of the ascending `rholist`.
 solve_dense_path <- function(problem, rholist, ...) {
-  check_dense_memory(problem$p, length(rholist))
   problem$lambda <- unique(rev(rholist))
-  path <- solve_dense(problem, ...)
-  ascending <- match(rholist, rev(problem$lambda))
-  for (field in c("gap", "converged", "sweeps", "edges")) path[[field]] <- rev(path[[field]])[ascending]
-  # The arrays are large, so they are copied only for a lone or repeated penalty.
-  if (length(rholist) == 1L || anyDuplicated(rholist) > 0L) {
-    for (field in c("precision", "covariance")) {
-      distinct <- array(path[[field]], c(problem$p, problem$p, length(problem$lambda)))
-      path[[field]] <- with_variable_names(distinct[, , ascending, drop = FALSE], problem$variables)
-    }
-  }
+  slices <- match(rholist, problem$lambda)
+  path <- solve_dense(problem, ..., slices = slices, shape = c(problem$p, problem$p, length(slices)))
+  for (field in c("gap", "converged", "sweeps", "edges")) path[[field]] <- path[[field]][slices]
   path
 }
 

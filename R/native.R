@@ -14,7 +14,8 @@ NULL
 # weights      NULL or an exactly symmetric double matrix. Inf forbids an edge, also at lambda = 0.
 # zero         NULL or a two-column integer matrix of forbidden pairs, in any order; diagonal pairs are ignored.
 # start        NULL or a packed precision matrix. It is a hint: a useless one is ignored.
-# dense        TRUE gives `precision` and `covariance` as p x p x k arrays, by ascending penalty.
+# slices       NULL, or integer positions in `lambda`. Then a path that did not fail has `precision` and `covariance`
+#              as dense arrays of those matrices, with the list of `dense_attributes`.
 # change_tol   Also wait for a sweep whose relative change is below this, and keep a `history`.
 # objective_tol  Stop on the paper's rule, the relative change in the objective, instead of the gap.
 # objectives   Put the objective of each sweep in the `history`.
@@ -30,7 +31,8 @@ NULL
 #   "too_large"    It needs `bytes`, which is more than `memory_limit`.
 native_solve <- function(s = NULL, z = NULL, lambda = NULL, nlambda = 30L, lambda_min_ratio = 0.01,
                          weights = NULL, zero = NULL, penalize_diagonal = TRUE, method = "auto", start = NULL,
-                         tol = 1e-9, max_sweeps = 1000, threads = 2L, memory_limit = Inf, dense = FALSE,
+                         tol = 1e-9, max_sweeps = 1000, threads = 2L, memory_limit = Inf,
+                         slices = NULL, dense_attributes = NULL,
                          change_tol = NULL, objective_tol = NULL, objectives = FALSE,
                          screen = TRUE, route = "auto", progress = NULL) {
   call_native("solve_path", environment(), threads, progress)

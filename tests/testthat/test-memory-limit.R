@@ -44,3 +44,15 @@ test_that("a clean S is neither copied nor shadowed by a matrix of its size", {
   Rprofmem(NULL)
   expect_identical(grep("^[0-9]+ :.*glassox", readLines(log), value = TRUE), character())
 })
+
+test_that("the two dense results are the only allocations of their size", {
+  skip_if_not(capabilities("profmem"))
+  s <- cor(named_chain(50, 300))
+  for (fit in list(function() glasso(s, 0.5), function() glassopath(s, c(0.5, 0.6, 0.5), trace = 0))) {
+    log <- withr::local_tempfile()
+    Rprofmem(log, threshold = 8 * 300^2)
+    fit()
+    Rprofmem(NULL)
+    expect_length(grep("^[0-9]+ :", readLines(log)), 2)
+  }
+})

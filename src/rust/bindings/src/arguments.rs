@@ -46,15 +46,24 @@ impl Arguments {
         MatRef::from_column_major_slice(self.numbers(name), value.nrows(), value.ncols())
     }
 
-    /// The rows of a two-column matrix, counted from zero.
+    pub fn list(&self, name: &str) -> List {
+        self.read(name, Robj::as_list)
+    }
+
+    /// Counted from zero.
+    pub fn positions(&self, name: &str) -> Vec<usize> {
+        self.read(name, Robj::as_integer_slice).iter().map(|&position| position as usize - 1).collect()
+    }
+
+    /// The rows of a two-column matrix of positions.
     pub fn pairs(&self, name: &str) -> Vec<(usize, usize)> {
-        let indices = self.read(name, Robj::as_integer_slice);
-        let (first, second) = indices.split_at(indices.len() / 2);
-        first.iter().zip(second).map(|(&i, &j)| (i as usize - 1, j as usize - 1)).collect()
+        let positions = self.positions(name);
+        let (first, second) = positions.split_at(positions.len() / 2);
+        first.iter().copied().zip(second.iter().copied()).collect()
     }
 
     pub fn packed(&self, name: &str) -> Packed {
-        let slots = Self::new(&self.read(name, Robj::as_list));
+        let slots = Self::new(&self.list(name));
         let indices = |slot| slots.read(slot, Robj::as_integer_slice).iter().map(|&index| index as usize).collect();
         Packed { starts: indices("p"), rows: indices("i"), values: slots.numbers("x").to_vec() }
     }

@@ -58,10 +58,16 @@ fn failure((lambda, error): &(f64, Error)) -> Result<Robj> {
     .into())
 }
 
-/// The precisions and their inverses as two arrays, by ascending penalty as the CRAN-style functions give them.
-fn dense_matrices(fits: &[Fit], size: usize, host: Host) -> Result<(Robj, Robj)> {
-    let shape = [size, size, fits.len()];
-    let matrices: Vec<&Packed> = fits.iter().rev().map(|fit| &fit.precision).collect();
+/// Which fits to give as dense matrices, and the attributes of the arrays. Setting those in R would copy them.
+pub struct DenseRequest {
+    pub slices: Vec<usize>,
+    pub attributes: List,
+}
+
+/// The precisions and their inverses as two arrays.
+fn dense_matrices(fits: &[Fit], request: &DenseRequest, size: usize, host: Host) -> Result<[Robj; 2]> {
+    let shape = [size, size, request.slices.len()];
+    let matrices: Vec<&Packed> = request.slices.iter().map(|&slice| &fits[slice].precision).collect();
     let (precisions, ()) = array(&shape, |values| {
         values.fill(0.0);
         for (matrix, dense) in matrices.iter().zip(values.chunks_exact_mut(size * size)) {
@@ -71,10 +77,15 @@ fn dense_matrices(fits: &[Fit], size: usize, host: Host) -> Result<(Robj, Robj)>
     })?;
     let (covariances, inverted) = array(&shape, |values| invert_each(&matrices, values, host))?;
     assert!(inverted, "a certified precision matrix could not be inverted");
-    Ok((precisions, covariances))
+    Ok([precisions, covariances].map(|mut array| {
+        for (name, value) in request.attributes.iter() {
+            array.set_attrib(Symbol::from_string(name), value).expect("R made the attributes for this shape");
+        }
+        array
+    }))
 }
 
-pub fn path(path: &Path, size: usize, dense: bool, host: Host) -> Result<Robj> {
+pub fn path(path: &Path, size: usize, dense: Option<DenseRequest>, host: Host) -> Result<Robj> {
     let fits = &path.fits;
     let numbers = |value: fn(&Fit) -> f64| fits.iter().map(value).collect_robj();
     let counts = |value: fn(&Fit) -> usize| fits.iter().map(|fit| value(fit) as i32).collect_robj();
@@ -95,8 +106,8 @@ pub fn path(path: &Path, size: usize, dense: bool, host: Host) -> Result<Robj> {
     if fits.iter().any(|fit| !fit.history.is_empty()) {
         fields.push(("history", List::from_values(fits.iter().map(|fit| history(&fit.history, size))).into()));
     }
-    if dense {
-        let (precisions, covariances) = dense_matrices(fits, size, host)?;
+    if let Some(request) = dense.filter(|_| path.failure.is_none()) {
+        let [precisions, covariances] = dense_matrices(fits, &request, size, host)?;
         fields.extend([("precision", precisions), ("covariance", covariances)]);
     } else {
         fields.push(("precision", packed_matrices(fits)));

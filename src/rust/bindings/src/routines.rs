@@ -5,7 +5,7 @@ use glassox_core::tools::{self, Limits};
 use glassox_core::{Covariance, Grid, Host, Penalty, Problem, Result, Settings, StopRule};
 
 use crate::arguments::Arguments;
-use crate::results::{self, square};
+use crate::results::{self, DenseRequest, square};
 
 pub fn run(routine: &str, given: &Arguments, host: Host) -> Result<Robj> {
     match routine {
@@ -51,7 +51,9 @@ fn solve_path(given: &Arguments, host: Host) -> Result<Robj> {
         memory_limit: given.number("memory_limit"),
     };
     let path = glassox_core::solve_path(&problem, grid, &settings, host)?;
-    results::path(&path, covariance.size(), given.flag("dense"), host)
+    let dense = given.optional("slices", Arguments::positions);
+    let dense = dense.map(|slices| DenseRequest { slices, attributes: given.list("dense_attributes") });
+    results::path(&path, covariance.size(), dense, host)
 }
 
 fn inspect(given: &Arguments, host: Host) -> Result<Robj> {

@@ -62,6 +62,11 @@ pub trait Mixable: Solver {
 
     /// Makes a mix into an iterate that the solver could be at, and returns the objective that the solver lowers.
     fn admit(&self, mixed: &mut Square<f64>, runtime: &Runtime) -> Result<f64>;
+
+    /// That objective, where the solver is now.
+    fn objective(&self, runtime: &Runtime) -> Result<f64> {
+        self.admit(&mut self.state()[0], runtime)
+    }
 }
 
 enum Phase {
@@ -105,10 +110,6 @@ impl<S: Mixable> Accelerated<S> {
         })
     }
 
-    fn objective(&self, runtime: &Runtime) -> Result<f64> {
-        self.solver.admit(&mut self.solver.state()[0], runtime)
-    }
-
     /// Says whether it found a mix whose objective is under `limit`, and moved there.
     fn jump(&mut self, limit: f64, runtime: &Runtime) -> Result<bool> {
         let (Some(weights), Some(last)) = (self.weights(), self.past.back()) else { return Ok(false) };
@@ -130,19 +131,19 @@ impl<S: Mixable> Accelerated<S> {
 
     /// The most that the objective may become. Near the solution, a gain is smaller than the error in measuring it.
     fn limit(&mut self, runtime: &Runtime) -> Result<f64> {
-        let current = self.known_objective.take().map_or_else(|| self.objective(runtime), Ok)?;
+        let current = self.known_objective.take().map_or_else(|| self.solver.objective(runtime), Ok)?;
         Ok(current + 1e-13 * current.abs().max(100.0))
     }
 
     /// If rough updates of a nearly singular iterate have pushed the objective past `limit`, goes back to the last
     /// result, or to what it was `before`, and forgets the past.
-    fn undo_rise(&mut self, before: &Square<f64>, limit: f64, runtime: &Runtime) -> Result<()> {
-        let objective = self.objective(runtime)?;
+    fn undo_rise(&mut self, before: impl FnOnce() -> Square<f64>, limit: f64, runtime: &Runtime) -> Result<()> {
+        let objective = self.solver.objective(runtime)?;
         if objective <= limit {
             self.known_objective = Some(objective);
         } else {
             let mut state = self.solver.state();
-            state[0] = self.past.pop_back().map_or_else(|| before.clone(), |mut last| last.result.swap_remove(0));
+            state[0] = self.past.pop_back().map_or_else(before, |mut last| last.result.swap_remove(0));
             self.solver.set_state(state);
             self.past.clear();
         }
@@ -155,7 +156,7 @@ impl<S: Mixable> Accelerated<S> {
         }
         let (limit, before) = (self.limit(runtime)?, self.solver.precision());
         let step = self.solver.sweep(runtime)?;
-        self.undo_rise(&before.to_dense(), limit, runtime)?;
+        self.undo_rise(|| before.to_dense(), limit, runtime)?;
         Ok(step)
     }
 
@@ -168,7 +169,7 @@ impl<S: Mixable> Accelerated<S> {
         let before = self.solver.state().swap_remove(0);
         let step = self.solver.repeat_sweep(runtime)?;
         if S::IS_ROUGH {
-            self.undo_rise(&before, limit, runtime)?;
+            self.undo_rise(|| before.clone(), limit, runtime)?;
         }
         self.remember(before);
         Ok(step)

@@ -5,6 +5,7 @@
 
 use super::Solver;
 use super::accelerated::{Mixable, State, admit_precision};
+use crate::certificate::objective;
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::box_qp::{BoxQp, OVER_RELAXATION, is_pinned};
@@ -12,7 +13,7 @@ use crate::kernel::real::Real;
 use crate::kernel::shuffle::ColumnOrder;
 use crate::kernel::vector::{dot, squared_distance, sum_pairs};
 use crate::matrix::{Aligned, SparseSymmetric, Square};
-use crate::region::DenseBox;
+use crate::region::{DenseBox, Region};
 use crate::runtime::Runtime;
 
 const MAX_PASSES: usize = 300;
@@ -139,5 +140,10 @@ impl<T: Real> Mixable for DpGlasso<'_, T> {
 
     fn admit(&self, mixed: &mut Square<f64>, runtime: &Runtime) -> Result<f64> {
         admit_precision(self.region, &self.precision, mixed, runtime)
+    }
+
+    /// Every sweep needs it, so it does without the dense copies of the state.
+    fn objective(&self, runtime: &Runtime) -> Result<f64> {
+        objective(Region::Dense(self.region), &self.precision(), f64::INFINITY, runtime)
     }
 }

@@ -1,22 +1,27 @@
 //! DP-GLASSO, Algorithm 3: block coordinate descent on the primal, through the dual of each block. For each column,
 //! minimise `u' Theta_11 u` over the box, where `u = s_12 + gamma`; then `theta_12 = -Theta_11 u` and `w_12 = u`.
 //!
-//! This form suits a `Theta` that is not very sparse. [`super::sparse_dpglasso`] has the other.
+//! This form holds dense matrices, and updates one column at a time. [`super::sparse_dpglasso`] has the other.
 
 use super::Solver;
 use super::accelerated::{Mixable, State, admit_precision};
 use crate::certificate::objective;
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
-use crate::kernel::box_qp::{BoxQp, OVER_RELAXATION, is_pinned};
+use crate::kernel::box_qp::{BoxQp, Form, OVER_RELAXATION, is_pinned};
 use crate::kernel::real::Real;
 use crate::kernel::shuffle::ColumnOrder;
 use crate::kernel::vector::{dot, squared_distance, sum_pairs};
-use crate::matrix::{Aligned, SparseSymmetric, Square};
+use crate::matrix::{Aligned, Graph, SparseSymmetric, Square};
 use crate::region::{DenseBox, Region};
 use crate::runtime::Runtime;
 
 const MAX_PASSES: usize = 300;
+
+/// An entry of a dense column costs about a twentieth of an entry of a sparse one.
+fn is_sparse(nonzeros: usize, size: usize) -> bool {
+    20 * nonzeros <= size * size
+}
 
 /// The new column of `Theta`, entry by entry, from a `u` that may be inexact.
 ///
@@ -43,6 +48,8 @@ impl NewColumn {
 pub struct DpGlasso<'a, T> {
     region: &'a DenseBox,
     pub precision: Square<T>,
+    /// The same matrix, for as long in a sweep as it is sparse enough to make the passes cheaper.
+    graph: Option<Graph<T>>,
     /// The working covariance, which only gives each `u` its start.
     pub covariance: Square<T>,
     accuracy: f64,
@@ -61,6 +68,7 @@ impl<'a, T: Real> DpGlasso<'a, T> {
         Self {
             region,
             precision,
+            graph: None,
             covariance,
             accuracy,
             order: ColumnOrder::new(size),
@@ -79,7 +87,8 @@ impl<'a, T: Real> DpGlasso<'a, T> {
         (self.bounds.lower[j], self.bounds.upper[j]) = (T::ZERO, T::ZERO);
         self.old.copy_from_slice(self.precision.column(j));
         let (bounds, u, gradient) = (self.bounds.view(), self.covariance.column_mut(j), &mut *self.gradient);
-        self.box_qp.start(&self.precision, bounds, u, gradient);
+        let form = self.graph.as_ref().map_or(Form::Dense(&self.precision), Form::Sparse);
+        self.box_qp.start(form, bounds, u, gradient);
 
         // The norm of W is at most its trace, so this keeps r' Theta_11^-1 r well under one.
         let safe = 0.01 / size as f64;
@@ -87,13 +96,14 @@ impl<'a, T: Real> DpGlasso<'a, T> {
         let rounding = (T::EPSILON * diagonal).powi(2) * size as f64 / 8.0;
         for _ in 0..MAX_PASSES {
             runtime.check()?;
-            error = self.box_qp.pass(&self.precision, bounds, u, gradient) * diagonal;
+            error = self.box_qp.pass(form, bounds, u, gradient) * diagonal;
             gradient[j] = -self.old[j];
             let step = sum_pairs(gradient, &self.old, |gradient, theta| (gradient + theta) * (gradient + theta));
             if error <= (self.accuracy.powi(2) * step).max(rounding).min(safe) {
                 break;
             }
         }
+        BoxQp::finish(form, u, gradient);
 
         // If the box QP is far from done, Theta stays as it is and the next sweep goes on from this u.
         if error <= safe {
@@ -102,6 +112,11 @@ impl<'a, T: Real> DpGlasso<'a, T> {
                 column[i] = new.entry(u[i], gradient[i], bounds.lower[i], bounds.upper[i]);
             }
             column[j] = T::narrow(new.diagonal);
+            if let Some(graph) = &mut self.graph {
+                let entries = (0..).zip(column.iter().copied());
+                graph.replace(j, column[j], entries.filter(|&(i, theta)| theta != T::ZERO && i as usize != j));
+            }
+            self.graph.take_if(|graph| !is_sparse(graph.nonzeros(), size));
             self.precision.mirror_columns(j, 1);
         }
         u.iter_mut().for_each(|value| *value = value.flush());
@@ -126,6 +141,8 @@ impl<T: Real> Mixable for DpGlasso<'_, T> {
     const IS_ROUGH: bool = true;
 
     fn repeat_sweep(&mut self, runtime: &Runtime) -> Result<f64> {
+        let precision = self.precision();
+        self.graph = is_sparse(precision.nonzeros(), precision.size()).then(|| Graph::new(&precision));
         let steps = self.order.columns().into_iter().map(|j| self.update_column(j, runtime));
         Ok(steps.sum::<Result<f64>>()? / self.region.size() as f64)
     }

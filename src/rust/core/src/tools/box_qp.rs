@@ -5,7 +5,7 @@ use faer::MatRef;
 use super::subproblem::{Limits, Solved, copy_matrix};
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
-use crate::kernel::box_qp::BoxQp;
+use crate::kernel::box_qp::{BoxQp, Form};
 use crate::kernel::vector::dot;
 use crate::matrix::Aligned;
 use crate::runtime::Host;
@@ -22,12 +22,12 @@ pub fn box_qp(
     let size = start.len();
     let (q, bounds) = (copy_matrix(q), BoundsBuffer { lower: Aligned::copy_of(lower), upper: Aligned::copy_of(upper) });
     let (mut u, mut gradient, mut kernel) = (Aligned::copy_of(start), Aligned::zeros(size), BoxQp::new(size, 1.0));
-    kernel.start(&q, bounds.view(), &mut u, &mut gradient);
+    kernel.start(Form::Dense(&q), bounds.view(), &mut u, &mut gradient);
     let rounding = f64::EPSILON.powi(2) * dot(&u, &gradient).abs();
     let converged = host.run(size * size / 16, |runtime| {
         for _ in 0..limits.max_passes {
             runtime.check()?;
-            let moved = kernel.pass(&q, bounds.view(), &mut u, &mut gradient);
+            let moved = kernel.pass(Form::Dense(&q), bounds.view(), &mut u, &mut gradient);
             let goal = (limits.tolerance.max(f64::EPSILON).powi(2) * dot(&u, &gradient).abs()).max(rounding);
             if moved <= goal || !moved.is_finite() {
                 return Ok(moved.is_finite());

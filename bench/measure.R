@@ -14,18 +14,18 @@ measure <- function(task, input, cap = Inf) {
   saveRDS(list(task = task, input = input), file.path(folder, "job.rds"), compress = FALSE)
 
   allowance_for_starting <- 4
-  status <- suppressWarnings(system2(
-    file.path(R.home("bin"), "Rscript"), c("bench/child.R", shQuote(folder)),
-    env = task$env, timeout = if (is.finite(cap)) ceiling(cap) + allowance_for_starting else 0
-  ))
+  # The timeout of system2() can leave an alarm behind, which ends this process twenty seconds later.
+  child <- processx::run(
+    file.path(R.home("bin"), "Rscript"), c("bench/child.R", folder), env = c("current", task$env),
+    timeout = cap + allowance_for_starting, error_on_status = FALSE, stdout = "", stderr = ""
+  )
   ended <- Sys.time()
 
   result <- list(seconds = NA_real_, peak_mb = NA_real_, capped = FALSE)
   report <- file.path(folder, "report.rds")
   if (file.exists(report)) result <- modifyList(result, readRDS(report))
-  if (status == 0) result$kept <- readRDS(file.path(folder, "kept.rds"))
-  timed_out <- status == 124
-  if (timed_out && !is.null(result$started)) {
+  if (child$status %in% 0) result$kept <- readRDS(file.path(folder, "kept.rds"))
+  if (child$timeout && !is.null(result$started)) {
     result$seconds <- as.numeric(ended - result$started, units = "secs")
     result$capped <- TRUE
   }

@@ -39,8 +39,8 @@ our_solvers <- function() {
   list(
     auto = glassox_task(),
     one_thread = glassox_task(threads = 1, certified = FALSE),
-    avx2 = glassox_task(certified = FALSE, env = "GLASSOX_SIMD=avx2"),
-    plain = glassox_task(certified = FALSE, env = "GLASSOX_SIMD=plain"),
+    avx2 = glassox_task(certified = FALSE, env = c(GLASSOX_SIMD = "avx2")),
+    plain = glassox_task(certified = FALSE, env = c(GLASSOX_SIMD = "plain")),
     method_dpglasso = glassox_task(method = "dpglasso"),
     our_glasso = one_by_one_task("glassox", "glasso"),
     our_glassopath = glassopath_task("glassox", certified = FALSE),

@@ -14,7 +14,7 @@ case "$1" in
   test) packages="$packages $suggested" ;;
   lint) packages="$packages $suggested lintr roxygen2" ;;
   dist) packages="$packages $suggested jsonlite" commands="$commands checkbashisms git pandoc qpdf xz" ;;
-  bench) packages="$packages glasso huge igraph psychTools ALL" ;;
+  bench) packages="$packages glasso huge igraph processx psychTools ALL" ;;
   *) echo "usage: $0 build|test|lint|dist|bench" >&2; exit 2 ;;
 esac
 

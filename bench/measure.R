@@ -16,10 +16,13 @@ measure <- function(task, input, cap = Inf) {
   allowance_for_starting <- 4
   # The timeout of system2() can leave an alarm behind, which ends this process twenty seconds later.
   child <- processx::run(
-    file.path(R.home("bin"), "Rscript"), c("bench/child.R", folder), env = c("current", task$env),
+    file.path(R.home("bin"), "Rscript"), c("bench/child.R", folder),
+    env = if (length(task$env) > 0) c("current", task$env),
     timeout = cap + allowance_for_starting, error_on_status = FALSE, stdout = "", stderr = ""
   )
   ended <- Sys.time()
+  # Another package may fail and leave a blank, but a failure of ours must not replace a recorded figure.
+  if (task$package == "glassox" && !child$timeout && child$status != 0) stop("the measured process failed")
 
   result <- list(seconds = NA_real_, peak_mb = NA_real_, capped = FALSE)
   report <- file.path(folder, "report.rds")

@@ -11,6 +11,8 @@ export R_CRAN_WEB="file://$work/repository" R_PROFILE_USER="$work/profile.R"
 echo 'options(repos = sapply(c("CRAN", "BioCsoft", "BioCann", "BioCexp"), function(name) Sys.getenv("R_CRAN_WEB")))' \
   > "$R_PROFILE_USER"
 
+# R's default font for the manual is missing from a basic LaTeX.
+export R_RD4PDF=times,hyper
 command -v pdflatex >/dev/null || set -- --no-manual "$@"
 R CMD check --as-cran --output="$work" "$@"
 Rscript tools/judge-check.R "$work/glassox.Rcheck/00check.log"

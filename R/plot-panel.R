@@ -37,7 +37,9 @@ open_panel <- function(panel, margins, square = FALSE) {
   margins <- margins * min(1, 0.8 * size / (margins[c(2L, 1L)] + margins[c(4L, 3L)]))
   room <- size - margins[c(2L, 1L)] - margins[c(4L, 3L)]
   spare <- if (square) rep(rev(room - min(room)) / 2, 2L) else 0
-  graphics::par(mai = panel$region + margins + spare, new = TRUE)
+  # Shares of the figure, unlike inches, still fit when the window is resized.
+  inset <- (panel$region + margins + spare) / graphics::par("fin")[2:1]
+  graphics::par(plt = c(inset[2L], 1 - inset[4L], inset[1L], 1 - inset[3L]), new = TRUE)
   graphics::plot.new()
   if (!is.null(panel$main)) graphics::title(panel$main, line = margins[3L] / line_height() - 1.4)
 }

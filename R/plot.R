@@ -15,7 +15,8 @@
 #'   variables have edges. In a large matrix one cell stands for several pairs, and shows the strongest.
 #'
 #' Positive partial correlations are blue and negative ones vermilion, which readers with colour blindness can tell
-#' apart. The same fit always gives the same picture, and no random numbers are drawn.
+#' apart. The same fit always gives the same picture, and no random numbers are drawn. Text is fitted to the size of
+#' the device, so draw the plot again after making its window much smaller.
 #'
 #' @param x A result of [glassox()], of a selection such as [select_ebic()], or of [refit()].
 #' @param type `"path"`, `"curve"`, `"network"` or `"pattern"`, or two of them for two panels.
@@ -53,7 +54,7 @@ plot.glassox <- function(x, type = NULL, lambda = NULL, labels = TRUE, layout = 
   if (!is.null(layout)) layout <- check_layout(layout, x)
   reorder <- if (is.null(reorder)) x$p > fully_labelled else check_flag(reorder, "reorder")
 
-  # Panels are placed by their margins, inside one figure, so that the user's mfrow or layout() still holds.
+  # Panels are placed inside one figure, so that the user's mfrow or layout() still holds.
   old <- graphics::par("mar")
   on.exit(graphics::par(mar = old))
   graphics::par(mar = rep(0, 4L))

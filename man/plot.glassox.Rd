@@ -58,7 +58,8 @@ variables have edges. In a large matrix one cell stands for several pairs, and s
 }
 
 Positive partial correlations are blue and negative ones vermilion, which readers with colour blindness can tell
-apart. The same fit always gives the same picture, and no random numbers are drawn.
+apart. The same fit always gives the same picture, and no random numbers are drawn. Text is fitted to the size of
+the device, so draw the plot again after making its window much smaller.
 }
 \examples{
 fit <- glassox(mtcars, penalize_diagonal = FALSE)

@@ -97,6 +97,19 @@ test_that("awkward fits and small devices can be drawn", {
   }
 })
 
+test_that("a plot can be redrawn in a window of another size", {
+  net <- select_ebic(glassox(mtcars))
+  for (type in c(list(NULL), plot_types)) {
+    drawing_of(width = 9, {
+      plot(net, type = type)
+      recorded <- grDevices::recordPlot()
+    })
+    for (size in list(c(7, 4), c(4, 3), c(12, 9))) {
+      expect_silent(drawing_of(grDevices::replayPlot(recorded), width = size[1], height = size[2]))
+    }
+  }
+})
+
 test_that("labels can be changed, and what is left out is stated", {
   fit <- glassox(swiss, 0.3)
   expect_true(all(letters[1:6] %in% text_of(drawing_of(plot(fit, labels = letters[1:6])))))

@@ -7,9 +7,12 @@ argument_synonyms <- c(
 
 glassox_arguments <- function() setdiff(names(formals(glassox)), "...")
 
+# Drops the arguments that are given by position from the result of ...names().
+without_blanks <- function(given) given[!is.na(given) & nzchar(given)]
+
 # `given` are the names of what `caller` cannot take, and `known` those of what it can.
 unknown_argument_error <- function(given, known, caller = "glassox") {
-  given <- given[!is.na(given) & nzchar(given)]
+  given <- without_blanks(given)
   if (length(given) == 0L) {
     input_error("Only `x` and `lambda` can be given by position. Name the other arguments, as in `n = 100`.")
   }
@@ -33,7 +36,8 @@ guess_argument <- function(name, known) {
 
 # For a `caller` that hands its `...`, whose names are `given`, to glassox().
 check_passed_arguments <- function(given, caller) {
-  unknown <- given[!is.na(given) & nzchar(given) & is.na(pmatch(given, "lambda")) & !given %in% glassox_arguments()]
+  given <- without_blanks(given)
+  unknown <- given[is.na(pmatch(given, "lambda")) & !given %in% glassox_arguments()]
   own <- setdiff(names(formals(caller)), "...")
   if (length(unknown) > 0L) unknown_argument_error(unknown, union(own, glassox_arguments()), caller)
 }
@@ -41,7 +45,7 @@ check_passed_arguments <- function(given, caller) {
 # A method has to accept the `...` of its generic. But to ignore a penalty under another name, such as glmnet's `s`,
 # would answer for the wrong one.
 check_penalty_name <- function(given, generic) {
-  for (name in given[!is.na(given) & nzchar(given)]) {
+  for (name in without_blanks(given)) {
     if (name == "s" || !is.na(guess_argument(name, "lambda"))) {
       input_error(generic, "() has no argument `", name, "` here. Did you mean `lambda`?")
     }

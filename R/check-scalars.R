@@ -24,7 +24,7 @@ describe_range <- function(lower, upper, open) {
 
 # A cap on sweeps or passes, where Inf is as good as none.
 check_limit <- function(value, arg) {
-  if (is.numeric(value) && length(value) == 1L && !is.na(value)) {
+  if (is_number(value)) {
     if (value > 1e9) return(1e9)
     if (value >= 1 && value == floor(value)) return(as.double(value))
   }

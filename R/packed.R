@@ -18,10 +18,10 @@ pack_entries <- function(at, x, p) list(i = at$from - 1L, p = c(0L, cumsum(tabul
 
 # Reads the upper triangle of a base matrix without missing values.
 pack_dense <- function(m) {
-  p <- nrow(m)
-  offset <- which(m != 0) - 1L
-  offset <- offset[offset %% p <= offset %/% p]
-  pack_entries(key_pairs(offset + 1, p), m[offset + 1L], p)
+  keys <- which(m != 0)
+  at <- key_pairs(keys, nrow(m))
+  upper <- at$from <= at$to
+  pack_entries(take_edges(at, upper), m[keys[upper]], nrow(m))
 }
 
 # The same for any sparse Matrix of numbers, without making it dense. The product puts it in compressed columns.

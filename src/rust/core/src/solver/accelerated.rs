@@ -70,7 +70,7 @@ pub trait Mixable: Solver {
 }
 
 enum Phase {
-    /// Quick sweeps would not repay the factorisations. Holds their steps.
+    /// The sweeps are still quick, and do better in a new order each time. Holds their steps.
     Plain(Vec<f64>),
     Mixing,
     /// There is no room for the past.

@@ -18,7 +18,7 @@ use crate::runtime::Runtime;
 
 const MAX_PASSES: usize = 300;
 
-/// An entry of a dense column costs about a twentieth of an entry of a sparse one.
+/// A rough break-even point between a sparse pass and a dense one, which is vectorised.
 fn is_sparse(nonzeros: usize, size: usize) -> bool {
     20 * nonzeros <= size * size
 }
@@ -159,7 +159,7 @@ impl<T: Real> Mixable for DpGlasso<'_, T> {
         admit_precision(self.region, &self.precision, mixed, runtime)
     }
 
-    /// Every sweep needs it, so it does without the dense copies of the state.
+    /// Every sweep needs it, so it does not copy the whole state.
     fn objective(&self, runtime: &Runtime) -> Result<f64> {
         objective(Region::Dense(self.region), &self.precision(), f64::INFINITY, runtime)
     }

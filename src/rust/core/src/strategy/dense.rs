@@ -103,6 +103,7 @@ impl<'a> Stages<'a> {
             if self.iteration.is_over() {
                 return Ok(());
             } else if accelerated.solver.covariance.values().iter().all(|value| value.abs() <= 2.0) {
+                // A covariance is at most one in these units, so this one has not broken down.
                 covariance = accelerated.solver.covariance.convert();
             }
         }

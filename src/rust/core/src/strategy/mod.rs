@@ -39,7 +39,7 @@ impl Task<'_> {
             self.runtime.advance(self.share);
             return Ok(Outcome::without_work(SparseSymmetric::identity(1)));
         }
-        let mut earlier = None;
+        let mut work = Work::default();
         if self.takes_sparse_route(fits) {
             let can_fall_back = fits && self.settings.route == Route::Auto;
             let region = SparseBox::new(self.component, partners());
@@ -47,13 +47,13 @@ impl Task<'_> {
             if iteration.is_over() || !can_fall_back {
                 return iteration.finish();
             }
-            earlier = Some(iteration.work);
+            work = iteration.work;
         }
         if !fits {
             return Err(Error::TooLarge(dense_bytes(size)));
         }
         let region = DenseBox::new(self.component, self.runtime)?;
-        self.solve_dense(&region, self.iteration(Region::Dense(&region), earlier.unwrap_or_default()))
+        self.solve_dense(&region, self.iteration(Region::Dense(&region), work))
     }
 
     /// A sparse column costs more the denser the graph is; a dense one, the larger it is. These are rough

@@ -2,7 +2,6 @@
 
 use extendr_api::prelude::*;
 use faer::MatRef;
-use glassox_core::tools::Association;
 use glassox_core::{Method, Packed, Route};
 
 pub struct Arguments(Vec<(&'static str, Robj)>);
@@ -68,7 +67,7 @@ impl Arguments {
         Packed { starts: indices("p"), rows: indices("i"), values: slots.numbers("x").to_vec() }
     }
 
-    fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> T {
+    pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> T {
         self.read(name, |value| {
             choices.iter().find(|(label, _)| Some(*label) == value.as_str()).map(|&(_, choice)| choice)
         })
@@ -81,13 +80,5 @@ impl Arguments {
 
     pub fn route(&self, name: &str) -> Route {
         self.choice(name, &[("auto", Route::Auto), ("dense", Route::Dense), ("sparse", Route::Sparse)])
-    }
-
-    pub fn association(&self, name: &str) -> Association {
-        use Association::{Covariance, Kendall, Pearson, Spearman};
-        self.choice(
-            name,
-            &[("covariance", Covariance), ("pearson", Pearson), ("spearman", Spearman), ("kendall", Kendall)],
-        )
     }
 }

@@ -1,4 +1,4 @@
-//! Why there is no answer. Stopping short of the tolerance is not an error: see [`Fit`](crate::Fit).
+//! Why there is no answer. Stopping short of the tolerance is not an error: see [`Point`](crate::Point).
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Error {

@@ -1,39 +1,38 @@
 //! Certified solvers for the graphical lasso, after Mazumder and Hastie (2012). Start at [`solve_path`].
+//!
+//! Each module uses only those listed after it.
 
 #![forbid(unsafe_code)]
 
-mod certificate;
-mod component;
-mod covariance;
-mod error;
-mod factor;
-mod feasibility;
-mod grid;
-mod history;
-mod iteration;
-mod kernel;
-mod matrix;
-mod partition;
 mod path;
-mod penalty;
-mod point;
-mod problem;
-mod region;
-mod runtime;
-mod screening;
-mod solution;
-mod solver;
-mod start;
-mod strategy;
-pub mod tools;
 
-pub use covariance::Covariance;
+mod strategy;
+
+mod existence;
+
+mod solver;
+
+mod certificate;
+
+mod problem;
+
+pub mod association;
+
+mod kernel;
+
+mod linalg;
+
+mod runtime;
+
+mod error;
+
 pub use error::{Error, Result};
-pub use grid::Grid;
-pub use history::SweepRecord;
-pub use matrix::Packed;
-pub use path::solve_path;
-pub use penalty::Penalty;
-pub use problem::{Method, Problem, Route, Settings, StopRule};
+pub use kernel::standalone::{KernelSolution, Limits, box_qp, lasso, neighbourhoods};
+pub use linalg::inspection::{Inspection, inspect};
+pub use linalg::inversion::invert_each;
+pub use linalg::matrix::Packed;
+pub use path::{Grid, Path, Point, solve_path};
+pub use problem::{Covariance, Method, Penalty, Problem, Route, Settings, StopRule};
 pub use runtime::Host;
-pub use solution::{Fit, Path};
+pub use solver::trace::trace_columns;
+pub use strategy::history::SweepRecord;

@@ -86,11 +86,9 @@ impl Runtime<'_> {
 
     /// Fails once the caller has asked to stop. Every long loop calls this.
     pub fn check(&self) -> Result<()> {
-        if let Some((checks, polled)) = &self.caller
-            && checks.fetch_add(1, Relaxed) % 16 == 15
-            && let Ok(mut polled) = polled.try_lock()
-            && polled.elapsed() > POLL_EVERY
-        {
+        let due = self.caller.as_ref().filter(|(checks, _)| checks.fetch_add(1, Relaxed) % 16 == 15);
+        let polled = due.and_then(|(_, polled)| polled.try_lock().ok());
+        if let Some(mut polled) = polled.filter(|polled| polled.elapsed() > POLL_EVERY) {
             self.poll();
             *polled = Instant::now();
         }

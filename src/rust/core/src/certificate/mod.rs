@@ -8,15 +8,15 @@ mod dual_error;
 mod trace;
 
 use crate::error::{Error, Result};
-use crate::factor::{DenseFactor, Factor, SparseFactor};
-use crate::matrix::{SparseSymmetric, Square};
-use crate::region::{DenseBox, Region};
+use crate::linalg::factor::{DenseFactor, Factor, SparseFactor};
+use crate::linalg::matrix::{SparseSymmetric, Square};
+use crate::problem::{DenseBox, DualBox};
 use crate::runtime::Runtime;
 use dual_error::{stored_error, streamed_error};
 use trace::{dense_trace, sparse_trace};
 
 /// A positive definite precision matrix, in the units of its component, and what is proved about it.
-pub struct Estimate {
+pub struct Certificate {
     pub precision: SparseSymmetric,
     /// Its inverse, on the dense route.
     pub covariance: Option<Square<f64>>,
@@ -28,38 +28,43 @@ pub struct Estimate {
 
 /// `None` unless `precision` is positive definite.
 pub fn certify(
-    region: Region,
+    dual_box: DualBox,
     precision: SparseSymmetric,
     memory_limit: f64,
     runtime: &Runtime,
-) -> Result<Option<Estimate>> {
-    let Some(factor) = factor(region, &precision, memory_limit, runtime)? else { return Ok(None) };
+) -> Result<Option<Certificate>> {
+    let Some(factor) = factor(dual_box, &precision, memory_limit, runtime)? else { return Ok(None) };
     let log_det = factor.log_det();
-    let objective = region.linear_part(&precision) - log_det;
-    let (gap, covariance) = match (region, &factor) {
-        (Region::Sparse(region), Factor::Sparse(factor)) => {
-            let error = streamed_error(region, &precision, factor, runtime)?;
+    let objective = dual_box.linear_part(&precision) - log_det;
+    let (gap, covariance) = match (dual_box, &factor) {
+        (DualBox::Sparse(dual_box), Factor::Sparse(factor)) => {
+            let error = streamed_error(dual_box, &precision, factor, runtime)?;
             (gap_bound(sparse_trace(&error, &precision, runtime)?), None)
         }
-        (Region::Dense(region), _) => {
+        (DualBox::Dense(dual_box), _) => {
             let covariance = factor.inverse(runtime)?;
             drop(factor);
-            (dense_gap(region, &precision, &covariance, objective, runtime)?, Some(covariance))
+            (dense_gap(dual_box, &precision, &covariance, objective, runtime)?, Some(covariance))
         }
-        (Region::Sparse(_), Factor::Dense(_)) => unreachable!("a sparse region gets a sparse factor"),
+        (DualBox::Sparse(_), Factor::Dense(_)) => unreachable!("a sparse dual_box gets a sparse factor"),
     };
     let gap = gap / precision.size() as f64;
-    Ok(objective.is_finite().then_some(Estimate { precision, covariance, log_det, objective, gap }))
+    Ok(objective.is_finite().then_some(Certificate { precision, covariance, log_det, objective, gap }))
 }
 
 /// The objective alone, which is infinite unless `precision` is positive definite.
-pub fn objective(region: Region, precision: &SparseSymmetric, memory_limit: f64, runtime: &Runtime) -> Result<f64> {
-    let factor = factor(region, precision, memory_limit, runtime)?;
-    Ok(factor.map_or(f64::INFINITY, |factor| region.linear_part(precision) - factor.log_det()))
+pub fn objective(dual_box: DualBox, precision: &SparseSymmetric, memory_limit: f64, runtime: &Runtime) -> Result<f64> {
+    let factor = factor(dual_box, precision, memory_limit, runtime)?;
+    Ok(factor.map_or(f64::INFINITY, |factor| dual_box.linear_part(precision) - factor.log_det()))
 }
 
-fn factor(region: Region, precision: &SparseSymmetric, memory_limit: f64, runtime: &Runtime) -> Result<Option<Factor>> {
-    if let Region::Dense(_) = region {
+fn factor(
+    dual_box: DualBox,
+    precision: &SparseSymmetric,
+    memory_limit: f64,
+    runtime: &Runtime,
+) -> Result<Option<Factor>> {
+    if let DualBox::Dense(_) = dual_box {
         return Factor::new(precision, runtime);
     }
     let analysis = SparseFactor::analyse(precision)?;
@@ -82,24 +87,24 @@ fn gap_bound(squared: f64) -> f64 {
 }
 
 fn dense_gap(
-    region: &DenseBox,
+    dual_box: &DenseBox,
     precision: &SparseSymmetric,
     covariance: &Square<f64>,
     objective: f64,
     runtime: &Runtime,
 ) -> Result<f64> {
-    let size = region.size();
+    let size = dual_box.size();
     let dual_point = |snap: bool| {
         let mut point = covariance.clone();
-        region.clip(&mut point);
+        dual_box.clip(&mut point);
         if snap {
             precision
                 .entries()
-                .for_each(|(i, j, theta)| point[(i, j)] = Region::Dense(region).binding_limit(i, j, theta));
+                .for_each(|(i, j, theta)| point[(i, j)] = DualBox::Dense(dual_box).binding_limit(i, j, theta));
         }
         point
     };
-    let error = stored_error(region, precision, covariance);
+    let error = stored_error(dual_box, precision, covariance);
     let is_sparse = precision.nonzeros() < size * size / 20;
     let squared =
         if is_sparse { sparse_trace(&error, precision, runtime)? } else { dense_trace(&error, precision, runtime)? };
@@ -113,5 +118,5 @@ fn dense_gap(
     if gap > 0.01 {
         gap = gap.min(gap_at(dual_point(true))?).min(gap_at(dual_point(false))?);
     }
-    if gap.is_finite() { Ok(gap) } else { gap_at(region.shrunk_centre()) }
+    if gap.is_finite() { Ok(gap) } else { gap_at(dual_box.shrunk_centre()) }
 }

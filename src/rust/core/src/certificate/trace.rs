@@ -1,8 +1,8 @@
 //! `tr(E Theta E Theta)`, the squared size of the dual point's error.
 
 use crate::error::Result;
-use crate::kernel::vector::add_product;
-use crate::matrix::{SparseSymmetric, Square};
+use crate::linalg::matrix::{SparseSymmetric, Square};
+use crate::linalg::vector::add_product;
 use crate::runtime::Runtime;
 
 const COLUMNS_PER_TASK: usize = 64;

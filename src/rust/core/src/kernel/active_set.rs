@@ -6,11 +6,11 @@ use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_uppe
 use faer::{ColMut, Mat, MatMut, Par};
 
 use super::Bounds;
-use super::real::Real;
-use super::vector::multiply;
 use crate::error::Result;
-use crate::factor::cholesky_in_place;
-use crate::matrix::Square;
+use crate::linalg::factor::cholesky_in_place;
+use crate::linalg::matrix::Square;
+use crate::linalg::real::Real;
+use crate::linalg::vector::multiply;
 use crate::runtime::Runtime;
 
 /// Scratch space, which grows to the largest active set that it meets.

@@ -1,8 +1,8 @@
 //! The intervals that both kernels take.
 
-use super::real::Real;
-use super::vector::vectorised;
-use crate::matrix::Aligned;
+use crate::linalg::matrix::Aligned;
+use crate::linalg::real::Real;
+use crate::linalg::vector::vectorised;
 
 /// An interval for each coordinate. Either end may be infinite.
 #[derive(Clone, Copy)]
@@ -11,7 +11,7 @@ pub struct Bounds<'a, T> {
     pub upper: &'a [T],
 }
 
-/// Storage for [`Bounds`], padded like a column of a [`Square`](crate::matrix::Square).
+/// Storage for [`Bounds`], padded like a column of a [`Square`](crate::linalg::matrix::Square).
 pub struct BoundsBuffer<T> {
     pub lower: Aligned<T>,
     pub upper: Aligned<T>,

@@ -1,9 +1,9 @@
 //! The box-constrained quadratic program: minimise `u' Q u / 2` over `lower <= u <= upper`.
 
 use super::Bounds;
-use super::real::Real;
-use super::vector::{descend, multiply, select};
-use crate::matrix::{Graph, Square};
+use crate::linalg::matrix::{Graph, Square};
+use crate::linalg::real::Real;
+use crate::linalg::vector::{descend, multiply, select};
 
 /// How far the solvers take each step, relative to the minimum along its coordinate.
 pub const OVER_RELAXATION: f64 = 1.2;

@@ -3,11 +3,11 @@
 //! The linear term and the penalty come as the bounds `t ± penalty`. At the solution the fitted values `G b` lie
 //! within them: on the lower one where `b > 0`, and on the upper one where `b < 0`.
 
-use super::real::Real;
-use super::shuffle::Shuffler;
-use super::vector::{descend, multiply, select, vectorised};
 use super::{Bounds, BoundsBuffer};
-use crate::matrix::{Aligned, Square, padded};
+use crate::linalg::matrix::{Aligned, Square, padded};
+use crate::linalg::real::Real;
+use crate::linalg::shuffle::Shuffler;
+use crate::linalg::vector::{descend, multiply, select, vectorised};
 
 /// When coordinate descent has done enough. Lengths are squared.
 #[derive(Clone, Copy)]
@@ -141,8 +141,8 @@ pub struct Lasso<T> {
     gathered: Option<Gathered<T>>,
 }
 
-pub struct Outcome {
-    pub passes: usize,
+pub struct Passes {
+    pub count: usize,
     pub settled: bool,
     pub longest_pass: f64,
 }
@@ -169,7 +169,7 @@ impl<T: Real> Lasso<T> {
         fitted: &mut [T],
         effort: Effort,
         seed: u64,
-    ) -> Outcome {
+    ) -> Passes {
         let mut descent =
             Descent { effort, shuffler: Shuffler::new(seed), passes: 0, goal: effort.absolute, longest_pass: 0.0 };
         self.working_set.clear();
@@ -178,9 +178,8 @@ impl<T: Real> Lasso<T> {
         });
         let mut fitted_is_current = false;
         loop {
-            let settled = if let Some(gathered) = &mut self.gathered
-                && self.working_set.len() <= gathered.capacity
-            {
+            let gathered = self.gathered.as_mut().filter(|gathered| self.working_set.len() <= gathered.capacity);
+            let settled = if let Some(gathered) = gathered {
                 let settled = gathered.solve(gram, bounds, &self.working_set, beta, &mut descent);
                 self.working_set.retain(|&i| beta[i as usize] != T::ZERO);
                 multiply(fitted, gram, beta, &self.working_set);
@@ -196,7 +195,7 @@ impl<T: Real> Lasso<T> {
             fitted_is_current = true;
             // Every round takes a pass, so `max_passes` bounds this loop.
             if !settled || !self.admit_violators(gram, bounds, beta, fitted, descent.goal) {
-                return Outcome { passes: descent.passes, settled, longest_pass: descent.longest_pass };
+                return Passes { count: descent.passes, settled, longest_pass: descent.longest_pass };
             }
         }
     }

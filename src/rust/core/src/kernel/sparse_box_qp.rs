@@ -6,9 +6,9 @@
 //! one problem on the whole graph.
 
 use super::box_qp::OVER_RELAXATION;
-use super::real::Real;
-use super::vector::{any_exceeds, vectorised};
-use crate::matrix::Graph;
+use crate::linalg::matrix::Graph;
+use crate::linalg::real::Real;
+use crate::linalg::vector::{any_exceeds, vectorised};
 
 /// The number of problems.
 pub const WIDTH: usize = 32;

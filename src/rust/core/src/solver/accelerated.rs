@@ -10,11 +10,11 @@ use faer::{Mat, Par};
 use super::Solver;
 use crate::certificate::objective;
 use crate::error::Result;
-use crate::factor::cholesky_in_place;
-use crate::kernel::real::Real;
-use crate::kernel::vector::dot;
-use crate::matrix::{SparseSymmetric, Square};
-use crate::region::{DenseBox, Region};
+use crate::linalg::factor::cholesky_in_place;
+use crate::linalg::matrix::{SparseSymmetric, Square};
+use crate::linalg::real::Real;
+use crate::linalg::vector::dot;
+use crate::problem::{DenseBox, DualBox};
 use crate::runtime::Runtime;
 
 /// The memory for past sweeps, and the most that are kept.
@@ -37,7 +37,7 @@ pub type State = Vec<Square<f64>>;
 
 /// [`Mixable::admit`] for the primal methods: an entry keeps the sign that it has `now`, or becomes zero.
 pub fn admit_precision<T: Real>(
-    region: &DenseBox,
+    dual_box: &DenseBox,
     now: &Square<T>,
     mixed: &mut Square<f64>,
     runtime: &Runtime,
@@ -45,7 +45,7 @@ pub fn admit_precision<T: Real>(
     for (theta, now) in mixed.values_mut().iter_mut().zip(now.values()) {
         *theta = if *theta * now.widen() > 0.0 { T::narrow(*theta).widen() } else { 0.0 };
     }
-    objective(Region::Dense(region), &SparseSymmetric::from_dense(mixed), f64::INFINITY, runtime)
+    objective(DualBox::Dense(dual_box), &SparseSymmetric::from_dense(mixed), f64::INFINITY, runtime)
 }
 
 /// A solver whose state between sweeps can be mixed.

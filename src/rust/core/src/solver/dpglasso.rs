@@ -9,11 +9,11 @@ use crate::certificate::objective;
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::box_qp::{BoxQp, Form, OVER_RELAXATION, is_pinned};
-use crate::kernel::real::Real;
-use crate::kernel::shuffle::ColumnOrder;
-use crate::kernel::vector::{dot, squared_distance, sum_pairs};
-use crate::matrix::{Aligned, Graph, SparseSymmetric, Square};
-use crate::region::{DenseBox, Region};
+use crate::linalg::matrix::{Aligned, Graph, SparseSymmetric, Square};
+use crate::linalg::real::Real;
+use crate::linalg::shuffle::ColumnOrder;
+use crate::linalg::vector::{dot, squared_distance, sum_pairs};
+use crate::problem::{DenseBox, DualBox};
 use crate::runtime::Runtime;
 
 const MAX_PASSES: usize = 300;
@@ -46,7 +46,7 @@ impl NewColumn {
 }
 
 pub struct DpGlasso<'a, T> {
-    region: &'a DenseBox,
+    dual_box: &'a DenseBox,
     pub precision: Square<T>,
     /// The same matrix, for as long in a sweep as it is sparse enough to make the passes cheaper.
     graph: Option<Graph<T>>,
@@ -62,11 +62,11 @@ pub struct DpGlasso<'a, T> {
 
 impl<'a, T: Real> DpGlasso<'a, T> {
     /// `accuracy` is the error allowed in a column, relative to its step.
-    pub fn new(region: &'a DenseBox, precision: Square<T>, covariance: Square<T>, accuracy: f64) -> Self {
-        let size = region.size();
+    pub fn new(dual_box: &'a DenseBox, precision: Square<T>, covariance: Square<T>, accuracy: f64) -> Self {
+        let size = dual_box.size();
         let (gradient, old) = (Aligned::zeros(size), Aligned::zeros(size));
         Self {
-            region,
+            dual_box,
             precision,
             graph: None,
             covariance,
@@ -81,8 +81,8 @@ impl<'a, T: Real> DpGlasso<'a, T> {
 
     /// Returns the squared step.
     pub fn update_column(&mut self, j: usize, runtime: &Runtime) -> Result<f64> {
-        let size = self.region.size();
-        self.region.write_column(j, &mut self.bounds);
+        let size = self.dual_box.size();
+        self.dual_box.write_column(j, &mut self.bounds);
         // Holding u[j] at zero leaves row and column j of Theta out.
         (self.bounds.lower[j], self.bounds.upper[j]) = (T::ZERO, T::ZERO);
         self.old.copy_from_slice(self.precision.column(j));
@@ -144,7 +144,7 @@ impl<T: Real> Mixable for DpGlasso<'_, T> {
         let precision = self.precision();
         self.graph = is_sparse(precision.nonzeros(), precision.size()).then(|| Graph::new(&precision));
         let steps = self.order.columns().into_iter().map(|j| self.update_column(j, runtime));
-        Ok(steps.sum::<Result<f64>>()? / self.region.size() as f64)
+        Ok(steps.sum::<Result<f64>>()? / self.dual_box.size() as f64)
     }
 
     fn state(&self) -> State {
@@ -156,11 +156,11 @@ impl<T: Real> Mixable for DpGlasso<'_, T> {
     }
 
     fn admit(&self, mixed: &mut Square<f64>, runtime: &Runtime) -> Result<f64> {
-        admit_precision(self.region, &self.precision, mixed, runtime)
+        admit_precision(self.dual_box, &self.precision, mixed, runtime)
     }
 
     /// Every sweep needs it, so it does not copy the whole state.
     fn objective(&self, runtime: &Runtime) -> Result<f64> {
-        objective(Region::Dense(self.region), &self.precision(), f64::INFINITY, runtime)
+        objective(DualBox::Dense(self.dual_box), &self.precision(), f64::INFINITY, runtime)
     }
 }

@@ -4,14 +4,14 @@
 use super::Solver;
 use super::accelerated::{Mixable, State};
 use crate::error::Result;
-use crate::factor::DenseFactor;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::active_set::ActiveSet;
 use crate::kernel::lasso::{Effort, Lasso};
-use crate::kernel::real::Real;
-use crate::kernel::vector::{dot, select, squared_distance, vectorised};
-use crate::matrix::{Aligned, SparseSymmetric, Square};
-use crate::region::DenseBox;
+use crate::linalg::factor::DenseFactor;
+use crate::linalg::matrix::{Aligned, SparseSymmetric, Square};
+use crate::linalg::real::Real;
+use crate::linalg::vector::{dot, select, squared_distance, vectorised};
+use crate::problem::DenseBox;
 use crate::runtime::Runtime;
 
 /// The most columns that are updated at once. Threads share them, and their rows are written together.
@@ -29,7 +29,7 @@ pub enum Steps {
 }
 
 pub struct Glasso<'a, T> {
-    region: &'a DenseBox,
+    dual_box: &'a DenseBox,
     pub covariance: Square<T>,
     /// Column `j` is the `beta` of variable `j`.
     pub coefficients: Square<T>,
@@ -72,20 +72,20 @@ pub fn coefficients_of<T: Real>(precision: &SparseSymmetric) -> Square<T> {
 
 impl<'a, T: Real> Glasso<'a, T> {
     pub fn new(
-        region: &'a DenseBox,
+        dual_box: &'a DenseBox,
         covariance: Square<T>,
         coefficients: Square<T>,
         steps: Steps,
         runtime: &Runtime,
     ) -> Self {
-        let size = region.size();
+        let size = dual_box.size();
         let batch = if steps == Steps::Exact || size < 128 { 1 } else { (size / 24).min(LARGEST_BATCH) };
         let update =
             |_| Update { column: Aligned::zeros(size), residual_variance: 1.0, squared_step: 0.0, settled: true };
         let worker =
             || Worker { bounds: BoundsBuffer::new(size), lasso: Lasso::new(size), active_set: ActiveSet::default() };
         Self {
-            region,
+            dual_box,
             covariance,
             coefficients,
             diagonal: vec![1.0; size],
@@ -98,7 +98,7 @@ impl<'a, T: Real> Glasso<'a, T> {
     }
 
     fn batch_size(&self, first: usize) -> usize {
-        let most = self.updates.len().min(self.region.size() - first);
+        let most = self.updates.len().min(self.dual_box.size() - first);
         let reliance =
             |j: usize| self.coefficients.column(j)[first..j].iter().map(|beta| beta.abs().widen()).sum::<f64>();
         (1..most).find(|&count| reliance(first + count) > MOST_RELIANCE).unwrap_or(most)
@@ -106,11 +106,11 @@ impl<'a, T: Real> Glasso<'a, T> {
 
     /// Updates a batch of columns. Returns their squared step, and how many went wrong.
     pub fn update_columns(&mut self, first: usize, count: usize, runtime: &Runtime) -> Result<(f64, usize)> {
-        let (region, covariance, steps, sweeps) = (self.region, &self.covariance, self.steps, self.sweeps);
+        let (dual_box, covariance, steps, sweeps) = (self.dual_box, &self.covariance, self.steps, self.sweeps);
         let stretch = T::narrow(self.stretch);
         let columns = (first..).zip(self.coefficients.columns_mut().skip(first)).zip(&mut self.updates[..count]);
         runtime.share(&mut self.workers, columns, |worker, ((j, beta), update)| {
-            region.write_column(j, &mut worker.bounds);
+            dual_box.write_column(j, &mut worker.bounds);
             update.column.copy_from_slice(covariance.column(j));
             worker.regress(covariance, beta, update, steps, (sweeps << 32) + j as u64, runtime)?;
             worker.form_column(covariance.column(j), j, beta, update, stretch);
@@ -122,7 +122,7 @@ impl<'a, T: Real> Glasso<'a, T> {
             // The entries of W_11 beta that belong to earlier columns of the batch have gone stale.
             let beta = self.coefficients.column(j);
             for i in (first..j).filter(|&i| beta[i] == T::ZERO) {
-                let (fitted, (lower, upper)) = (T::narrow(dot(self.covariance.column(i), beta)), region.limits(i, j));
+                let (fitted, (lower, upper)) = (T::narrow(dot(self.covariance.column(i), beta)), dual_box.limits(i, j));
                 update.column[i] = relax(self.covariance[(j, i)], fitted, stretch, T::narrow(lower), T::narrow(upper));
             }
             self.covariance.column_mut(j).copy_from_slice(&update.column);
@@ -166,11 +166,11 @@ impl<T: Real> Worker<T> {
         // A quick step ends when a pass is about a quarter as long as the first. An exact one only needs the support.
         let (relative, max_passes) = if steps == Steps::Quick { (0.07, 200) } else { (1e-4, 20) };
         let effort = Effort { relative, absolute: T::EPSILON.powi(2), max_passes };
-        let outcome = self.lasso.solve(covariance, self.bounds.view(), beta, &mut update.column, effort, seed);
-        update.settled = (outcome.settled && steps == Steps::Quick)
+        let taken = self.lasso.solve(covariance, self.bounds.view(), beta, &mut update.column, effort, seed);
+        update.settled = (taken.settled && steps == Steps::Quick)
             || self.active_set.solve(covariance, self.bounds.view(), beta, &mut update.column, runtime)?;
         // On the support, W is pinned to the box and only beta shows that there is work left.
-        update.squared_step = 0.1 * outcome.longest_pass;
+        update.squared_step = 0.1 * taken.longest_pass;
         Ok(())
     }
 
@@ -199,7 +199,7 @@ impl<T: Real> Worker<T> {
 
 impl<T: Real> Solver for Glasso<'_, T> {
     fn sweep(&mut self, runtime: &Runtime) -> Result<f64> {
-        let size = self.region.size();
+        let size = self.dual_box.size();
         let (mut first, mut moved, mut failures) = (0, 0.0, 0);
         while first < size {
             let count = self.batch_size(first);
@@ -215,7 +215,7 @@ impl<T: Real> Solver for Glasso<'_, T> {
 
     /// The average of the working precision and its transpose.
     fn precision(&self) -> SparseSymmetric {
-        let size = self.region.size();
+        let size = self.dual_box.size();
         let (mut triangle, mut support) = (Vec::with_capacity(size * size.min(16)), Vec::with_capacity(size));
         for j in 0..size {
             triangle.push((j, j, self.diagonal[j]));
@@ -248,7 +248,7 @@ impl Mixable for Glasso<'_, f64> {
     }
 
     fn admit(&self, mixed: &mut Square<f64>, runtime: &Runtime) -> Result<f64> {
-        self.region.clip(mixed);
+        self.dual_box.clip(mixed);
         Ok(DenseFactor::new(mixed.clone(), runtime)?.map_or(f64::INFINITY, |factor| -factor.log_det()))
     }
 }

@@ -1,5 +1,5 @@
 //! The paper's three algorithms, which update one column at a time, and a last resort. All work in the units of a
-//! [`Component`](crate::component::Component), where `w_22 = 1`.
+//! [`Subproblem`](crate::problem::Subproblem), where `w_22 = 1`.
 
 pub mod accelerated;
 pub mod dpglasso;
@@ -7,9 +7,10 @@ pub mod glasso;
 pub mod newton;
 pub mod pglasso;
 pub mod sparse_dpglasso;
+pub mod trace;
 
 use crate::error::Result;
-use crate::matrix::SparseSymmetric;
+use crate::linalg::matrix::SparseSymmetric;
 use crate::runtime::Runtime;
 
 pub trait Solver {

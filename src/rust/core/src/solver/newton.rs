@@ -3,19 +3,19 @@
 
 use super::Solver;
 use crate::error::Result;
-use crate::factor::Factor;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::active_set::ActiveSet;
-use crate::kernel::vector::{multiply, select};
-use crate::matrix::{Aligned, SparseSymmetric, Square};
-use crate::region::{DenseBox, Region};
+use crate::linalg::factor::Factor;
+use crate::linalg::matrix::{Aligned, SparseSymmetric, Square};
+use crate::linalg::vector::{multiply, select};
+use crate::problem::{DenseBox, DualBox};
 use crate::runtime::Runtime;
 
 /// With more entries to estimate, a step would take seconds.
 const MOST_ENTRIES: usize = 1500;
 
 pub struct Newton<'a> {
-    region: &'a DenseBox,
+    dual_box: &'a DenseBox,
     /// The entries on and above the diagonal that are not forbidden.
     entries: Vec<(usize, usize)>,
     /// Their values, with those on the diagonal halved so that each counts twice in a trace, like the others.
@@ -23,30 +23,30 @@ pub struct Newton<'a> {
     active_set: ActiveSet,
 }
 
-fn allowed_entries(region: &DenseBox) -> impl Iterator<Item = (usize, usize)> {
-    (0..region.size()).flat_map(|j| (0..=j).map(move |i| (i, j))).filter(|&entry| region.radius[entry].is_finite())
+fn allowed_entries(dual_box: &DenseBox) -> impl Iterator<Item = (usize, usize)> {
+    (0..dual_box.size()).flat_map(|j| (0..=j).map(move |i| (i, j))).filter(|&entry| dual_box.radius[entry].is_finite())
 }
 
 impl<'a> Newton<'a> {
-    pub fn is_affordable(region: &DenseBox) -> bool {
-        allowed_entries(region).nth(MOST_ENTRIES).is_none()
+    pub fn is_affordable(dual_box: &DenseBox) -> bool {
+        allowed_entries(dual_box).nth(MOST_ENTRIES).is_none()
     }
 
-    pub fn new(region: &'a DenseBox, precision: &SparseSymmetric) -> Self {
-        let (entries, dense): (Vec<_>, _) = (allowed_entries(region).collect(), precision.to_dense());
+    pub fn new(dual_box: &'a DenseBox, precision: &SparseSymmetric) -> Self {
+        let (entries, dense): (Vec<_>, _) = (allowed_entries(dual_box).collect(), precision.to_dense());
         let values: Vec<f64> = entries.iter().map(|&(i, j)| dense[(i, j)] / if i == j { 2.0 } else { 1.0 }).collect();
-        Self { region, entries, values: Aligned::copy_of(&values), active_set: ActiveSet::default() }
+        Self { dual_box, entries, values: Aligned::copy_of(&values), active_set: ActiveSet::default() }
     }
 
     fn matrix(&self, values: &[f64]) -> SparseSymmetric {
-        SparseSymmetric::from_triangle(self.region.size(), || {
+        SparseSymmetric::from_triangle(self.dual_box.size(), || {
             let nonzero = self.entries.iter().zip(values).filter(|&(_, &value)| value != 0.0);
             nonzero.map(|(&(i, j), &value)| (i, j, if i == j { 2.0 * value } else { value }))
         })
     }
 
     fn objective(&self, values: &[f64], runtime: &Runtime) -> Result<f64> {
-        crate::certificate::objective(Region::Dense(self.region), &self.matrix(values), f64::INFINITY, runtime)
+        crate::certificate::objective(DualBox::Dense(self.dual_box), &self.matrix(values), f64::INFINITY, runtime)
     }
 
     /// Minimises the penalty plus the quadratic model at `w`, the current inverse. Gives the squared Newton decrement.
@@ -61,7 +61,7 @@ impl<'a> Newton<'a> {
         multiply(&mut before, &hessian, &self.values, &support);
         let mut bounds = BoundsBuffer::new(count);
         for (n, &(i, j)) in self.entries.iter().enumerate() {
-            let (lower, upper) = self.region.limits(i, j);
+            let (lower, upper) = self.dual_box.limits(i, j);
             (bounds.lower[n], bounds.upper[n]) = (before[n] + (w[(i, j)] - upper), before[n] + (w[(i, j)] - lower));
         }
         let mut minimum = Aligned::copy_of(&self.values);
@@ -83,7 +83,7 @@ impl Solver for Newton<'_> {
             let value = self.objective(&trial, runtime)?;
             if value < current || (decrement < 0.01 && value.is_finite()) {
                 self.values = trial;
-                return Ok(decrement / self.region.size() as f64);
+                return Ok(decrement / self.dual_box.size() as f64);
             }
             trial.iter_mut().zip(self.values.iter()).for_each(|(trial, old)| *trial = (*trial + old) / 2.0);
         }

@@ -4,19 +4,19 @@
 use super::Solver;
 use super::accelerated::{Mixable, State, admit_precision};
 use crate::error::Result;
-use crate::factor::DenseFactor;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::active_set::ActiveSet;
 use crate::kernel::lasso::{Effort, Lasso};
-use crate::kernel::real::Real;
-use crate::kernel::shuffle::ColumnOrder;
-use crate::kernel::vector::{dot, squared_distance, vectorised};
-use crate::matrix::{Aligned, SparseSymmetric, Square};
-use crate::region::DenseBox;
+use crate::linalg::factor::DenseFactor;
+use crate::linalg::matrix::{Aligned, SparseSymmetric, Square};
+use crate::linalg::real::Real;
+use crate::linalg::shuffle::ColumnOrder;
+use crate::linalg::vector::{dot, squared_distance, vectorised};
+use crate::problem::DenseBox;
 use crate::runtime::Runtime;
 
 pub struct PGlasso<'a> {
-    region: &'a DenseBox,
+    dual_box: &'a DenseBox,
     pub precision: Square<f64>,
     pub covariance: Square<f64>,
     effort: Effort,
@@ -32,10 +32,10 @@ pub struct PGlasso<'a> {
 
 impl<'a> PGlasso<'a> {
     /// `accuracy` is the length of the last pass of each lasso, relative to its first.
-    pub fn new(region: &'a DenseBox, precision: Square<f64>, accuracy: f64) -> Self {
-        let size = region.size();
+    pub fn new(dual_box: &'a DenseBox, precision: Square<f64>, accuracy: f64) -> Self {
+        let size = dual_box.size();
         Self {
-            region,
+            dual_box,
             precision,
             covariance: Square::zeros(size),
             effort: Effort { relative: accuracy * accuracy, absolute: f64::EPSILON.powi(2), max_passes: 60 },
@@ -64,7 +64,7 @@ impl<'a> PGlasso<'a> {
         add_outer_product(&mut self.covariance, -self.old[j].recip(), &self.old);
 
         // The lasso is in beta = -alpha = -theta_12.
-        self.region.write_column(j, &mut self.bounds);
+        self.dual_box.write_column(j, &mut self.bounds);
         self.beta.iter_mut().zip(self.precision.column(j)).for_each(|(beta, theta)| *beta = -theta);
         self.beta[j] = 0.0;
         self.fitted.copy_from_slice(&self.old);
@@ -126,7 +126,7 @@ impl Mixable for PGlasso<'_> {
             runtime.check()?;
             moved += self.update_column(j, runtime)?;
         }
-        Ok(moved / self.region.size() as f64)
+        Ok(moved / self.dual_box.size() as f64)
     }
 
     fn state(&self) -> State {
@@ -138,6 +138,6 @@ impl Mixable for PGlasso<'_> {
     }
 
     fn admit(&self, mixed: &mut Square<f64>, runtime: &Runtime) -> Result<f64> {
-        admit_precision(self.region, &self.precision, mixed, runtime)
+        admit_precision(self.dual_box, &self.precision, mixed, runtime)
     }
 }

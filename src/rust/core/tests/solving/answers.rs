@@ -11,7 +11,7 @@ fn two_variables_have_a_closed_form() {
     let expected: Mat<f64> = mat![[1.2, -0.7], [-0.7, 2.2]] / (2.2 * 1.2 - 0.49);
     for method in METHODS {
         let path = solve(&stored(&s, true), &[0.2], Settings { method, tolerance: 1e-22, ..Settings::default() });
-        assert!((dense(&path.fits[0]) - &expected).norm_max() < 1e-10, "{method:?}");
+        assert!((dense(&path.points[0]) - &expected).norm_max() < 1e-10, "{method:?}");
     }
 }
 
@@ -35,11 +35,12 @@ fn every_method_certifies_random_paths() {
 #[test]
 fn a_fit_that_is_stopped_early_is_positive_definite_with_an_honest_gap() {
     let s = cross_product(&graph_data(8, 50, 3, 2));
-    let minimum = solve(&stored(&s, true), &[0.01], Settings::default()).fits[0].objective;
+    let minimum = solve(&stored(&s, true), &[0.01], Settings::default()).points[0].objective;
     for (method, max_sweeps) in METHODS.into_iter().flat_map(|method| [(method, 1), (method, 3)]) {
-        let fit = &solve(&stored(&s, true), &[0.01], Settings { method, max_sweeps, ..Settings::default() }).fits[0];
-        assert!(!fit.converged && fit.sweeps == max_sweeps && fit.gap.is_finite());
-        assert!(objective_and_gap(&s, fit, true).0 - minimum <= 50.0 * fit.gap);
+        let point =
+            &solve(&stored(&s, true), &[0.01], Settings { method, max_sweeps, ..Settings::default() }).points[0];
+        assert!(!point.converged && point.sweeps == max_sweeps && point.gap.is_finite());
+        assert!(objective_and_gap(&s, point, true).0 - minimum <= 50.0 * point.gap);
     }
 }
 
@@ -50,7 +51,7 @@ fn neither_a_start_nor_screening_changes_the_answer() {
     for method in METHODS {
         let plain = Settings { method, ..Settings::default() };
         for settings in
-            [Settings { start: Some(&other.fits[0].precision), ..plain }, Settings { screen: false, ..plain }]
+            [Settings { start: Some(&other.points[0].precision), ..plain }, Settings { screen: false, ..plain }]
         {
             assert_certified(&s, &solve(&stored(&s, true), &[0.5], settings), true);
         }

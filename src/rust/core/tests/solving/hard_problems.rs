@@ -31,7 +31,7 @@ fn dpglasso_keeps_lowering_the_objective_on_duplicated_variables() {
             &[2e-4],
             Settings { method: Method::DpGlasso, max_sweeps: 40, ..recorded },
         );
-        let history = &path.fits[0].history;
+        let history = &path.points[0].history;
         assert!(history.len() > 10 && history.windows(2).all(|pair| pair[1].objective <= pair[0].objective + 1e-10));
     }
 }
@@ -44,7 +44,7 @@ fn a_dominant_factor_costs_the_primal_methods_few_sweeps() {
     for method in [Method::PGlasso, Method::DpGlasso] {
         let path = solve(&stored(&s, true), &[0.4], Settings { method, ..Settings::default() });
         assert_certified(&s, &path, true);
-        assert!(path.fits[0].sweeps <= 12, "{method:?} took {}", path.fits[0].sweeps);
+        assert!(path.points[0].sweeps <= 12, "{method:?} took {}", path.points[0].sweeps);
     }
 }
 
@@ -54,7 +54,7 @@ fn an_indefinite_matrix_is_solved_as_far_as_it_can_be() {
     let s = Mat::from_fn(6, 6, |i, j| if i == j { 1.0 } else { -0.3 });
     for method in METHODS {
         let path = solve(&stored(&s, false), &[0.2, 0.11, 0.099, 0.01], Settings { method, ..Settings::default() });
-        assert!(path.fits.len() == 2 && path.fits.iter().all(|fit| fit.converged), "{method:?}");
+        assert!(path.points.len() == 2 && path.points.iter().all(|point| point.converged), "{method:?}");
         assert!(matches!(path.failure, Some((0.099, Error::Unbounded(_)))), "{method:?}");
     }
 }
@@ -82,10 +82,10 @@ fn a_nearly_singular_cycle_with_no_penalty_converges() {
     let weights = Mat::from_fn(7, 7, |i, j| if is_joined(i, j) { 0.0 } else { f64::INFINITY });
     let problem =
         Problem { covariance: Covariance::Stored(s.as_ref()), penalty: Penalty::new(Some(weights.as_ref()), true) };
-    let fit = &solve(&problem, &[1.0], Settings::default()).fits[0];
-    assert!(fit.converged && fit.edges() == 12);
+    let point = &solve(&problem, &[1.0], Settings::default()).points[0];
+    assert!(point.converged && point.edges() == 12);
     // The estimate's covariance equals S on the graph.
-    let w = faer::linalg::solvers::DenseSolveCore::inverse(&dense(fit).partial_piv_lu());
+    let w = faer::linalg::solvers::DenseSolveCore::inverse(&dense(point).partial_piv_lu());
     assert!(
         Mat::from_fn(7, 7, |i, j| if is_joined(i, j) { w[(i, j)] / s[(i, j)] - 1.0 } else { 0.0 }).norm_max() < 1e-3
     );

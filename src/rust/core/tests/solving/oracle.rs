@@ -2,7 +2,7 @@
 
 use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, Side};
-use glassox_core::{Covariance, Fit, Grid, Host, Path, Penalty, Problem, Settings, solve_path};
+use glassox_core::{Covariance, Grid, Host, Path, Penalty, Point, Problem, Settings, solve_path};
 
 pub struct Random(pub u64);
 
@@ -48,9 +48,9 @@ pub fn solve(problem: &Problem, lambdas: &[f64], settings: Settings) -> Path {
     solve_path(problem, Grid::Given(lambdas), &settings, Host { threads: 2, ..Host::default() }).unwrap()
 }
 
-pub fn dense(fit: &Fit) -> Mat<f64> {
-    let mut theta = Mat::zeros(fit.precision.size(), fit.precision.size());
-    fit.precision.entries().for_each(|(i, j, value)| (theta[(i, j)], theta[(j, i)]) = (value, value));
+pub fn dense(point: &Point) -> Mat<f64> {
+    let mut theta = Mat::zeros(point.precision.size(), point.precision.size());
+    point.precision.entries().for_each(|(i, j, value)| (theta[(i, j)], theta[(j, i)]) = (value, value));
     theta
 }
 
@@ -61,10 +61,10 @@ fn log_det(matrix: &Mat<f64>) -> Option<f64> {
 
 /// The objective, and the gap per variable as the primal objective less the dual one. Panics unless the precision is
 /// positive definite.
-pub fn objective_and_gap(s: &Mat<f64>, fit: &Fit, penalize_diagonal: bool) -> (f64, f64) {
-    let (theta, size) = (dense(fit), s.nrows());
+pub fn objective_and_gap(s: &Mat<f64>, point: &Point, penalize_diagonal: bool) -> (f64, f64) {
+    let (theta, size) = (dense(point), s.nrows());
     let w = theta.llt(Side::Lower).expect("the precision is positive definite").inverse();
-    let penalty = |i, j| if i == j && !penalize_diagonal { 0.0 } else { fit.lambda };
+    let penalty = |i, j| if i == j && !penalize_diagonal { 0.0 } else { point.lambda };
     let linear = Mat::from_fn(size, size, |i, j| s[(i, j)] * theta[(i, j)] + penalty(i, j) * theta[(i, j)].abs()).sum();
     let primal = linear - log_det(&theta).unwrap();
     let dual_point = Mat::from_fn(size, size, |i, j| {
@@ -80,11 +80,11 @@ pub fn objective_and_gap(s: &Mat<f64>, fit: &Fit, penalize_diagonal: bool) -> (f
 }
 
 pub fn assert_certified(s: &Mat<f64>, path: &Path, penalize_diagonal: bool) {
-    assert!(path.failure.is_none() && !path.fits.is_empty(), "{:?}", path.failure);
-    for fit in &path.fits {
-        let (objective, gap) = objective_and_gap(s, fit, penalize_diagonal);
-        assert!(fit.converged && fit.gap <= 1e-9, "gap {} at {}", fit.gap, fit.lambda);
-        assert!(gap <= fit.gap + 1e-12, "the gap is {gap}, but {} was reported", fit.gap);
-        assert!((objective - fit.objective).abs() < 1e-9 * s.nrows() as f64);
+    assert!(path.failure.is_none() && !path.points.is_empty(), "{:?}", path.failure);
+    for point in &path.points {
+        let (objective, gap) = objective_and_gap(s, point, penalize_diagonal);
+        assert!(point.converged && point.gap <= 1e-9, "gap {} at {}", point.gap, point.lambda);
+        assert!(gap <= point.gap + 1e-12, "the gap is {gap}, but {} was reported", point.gap);
+        assert!((objective - point.objective).abs() < 1e-9 * s.nrows() as f64);
     }
 }

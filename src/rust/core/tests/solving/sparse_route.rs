@@ -18,18 +18,18 @@ fn it_finds_edges_that_screening_does_not_suggest() {
     // Few rows and a weak penalty make edges between variables that are hardly correlated.
     let s = cross_product(&graph_data(40, 30, 3, 9));
     let path = solve(&stored(&s, true), &[0.03], Settings { route: Route::Sparse, ..Settings::default() });
-    assert!(path.fits[0].precision.entries().any(|(i, j, _)| s[(i, j)].abs() < 0.015));
+    assert!(path.points[0].precision.entries().any(|(i, j, _)| s[(i, j)].abs() < 0.015));
     assert_certified(&s, &path, true);
 }
 
 #[test]
 fn its_gap_is_honest_when_it_is_stopped_early() {
     let s = cross_product(&graph_data(300, 400, 2, 10));
-    let fit =
+    let point =
         &solve(&stored(&s, true), &[0.25], Settings { route: Route::Sparse, max_sweeps: 1, ..Settings::default() })
-            .fits[0];
-    let gap = objective_and_gap(&s, fit, true).1;
-    assert!(!fit.converged && gap <= fit.gap && fit.gap < 3.0 * gap, "{gap} against {}", fit.gap);
+            .points[0];
+    let gap = objective_and_gap(&s, point, true).1;
+    assert!(!point.converged && gap <= point.gap && point.gap < 3.0 * gap, "{gap} against {}", point.gap);
 }
 
 #[test]
@@ -60,6 +60,6 @@ fn its_sweeps_still_count_when_the_dense_route_takes_over() {
         |max_sweeps| solve(&stored(&s, false), &[0.02], Settings { method: Method::DpGlasso, max_sweeps, ..recorded });
     let (first, whole) = (run(1), run(1000));
     assert_certified(&s, &whole, false);
-    assert_eq!(whole.fits[0].history.len(), whole.fits[0].sweeps);
-    assert_eq!(whole.fits[0].history[0].objective, first.fits[0].history[0].objective);
+    assert_eq!(whole.points[0].history.len(), whole.points[0].sweeps);
+    assert_eq!(whole.points[0].history[0].objective, first.points[0].history[0].objective);
 }

@@ -12,9 +12,9 @@ fn every_thread_count_gives_the_same_bits() {
     {
         let [one, two] = [1, 2].map(|threads| {
             let host = Host { threads, ..Host::default() };
-            let fits =
-                solve_path(&stored(&s, true), grid, &Settings { route, ..Settings::default() }, host).unwrap().fits;
-            fits.into_iter().map(|fit| (fit.precision, fit.gap)).collect::<Vec<_>>()
+            let points =
+                solve_path(&stored(&s, true), grid, &Settings { route, ..Settings::default() }, host).unwrap().points;
+            points.into_iter().map(|point| (point.precision, point.gap)).collect::<Vec<_>>()
         });
         assert!(!one.is_empty() && one == two);
     }

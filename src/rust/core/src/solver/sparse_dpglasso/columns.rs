@@ -1,10 +1,10 @@
 //! The new values of some columns, from their box QPs.
 
 use crate::error::Result;
-use crate::kernel::real::Real;
 use crate::kernel::sparse_box_qp::SparseBoxQp;
-use crate::matrix::Graph;
-use crate::region::SparseBox;
+use crate::linalg::matrix::Graph;
+use crate::linalg::real::Real;
+use crate::problem::SparseBox;
 use crate::runtime::Runtime;
 use crate::solver::dpglasso::NewColumn;
 
@@ -34,15 +34,15 @@ pub struct Update<T> {
 }
 
 impl<T: Real> Limited<T> {
-    pub fn new(region: &SparseBox, i: usize, j: usize) -> Self {
-        let (lower, upper) = region.component.limits(i, j);
+    pub fn new(dual_box: &SparseBox, i: usize, j: usize) -> Self {
+        let (lower, upper) = dual_box.subproblem.limits(i, j);
         Self { row: i as u32, lower: T::narrow(lower), upper: T::narrow(upper), value: T::ZERO }
     }
 }
 
 /// Solves the box QPs of some columns on a `Theta` that does not change meanwhile.
 pub struct ColumnSolver<'a, T> {
-    pub region: &'a SparseBox<'a>,
+    pub dual_box: &'a SparseBox<'a>,
     pub precision: &'a Graph<T>,
     pub allowed_error: f64,
     pub max_passes: usize,
@@ -90,11 +90,11 @@ impl<T: Real> ColumnSolver<'_, T> {
     /// Computes the limits of the entries that have left the clearance, and says whether any was outside them.
     fn meet_limits(&self, kernel: &mut SparseBoxQp<T>, updates: &mut [Update<T>]) -> bool {
         let clearance =
-            |lane: usize| T::narrow(updates.get(lane).map_or(1.0, |update| self.region.clearance[update.column]));
+            |lane: usize| T::narrow(updates.get(lane).map_or(1.0, |update| self.dual_box.clearance[update.column]));
         let (mut found, mut outside) = (Vec::new(), false);
         kernel.find_unlimited(&std::array::from_fn(clearance), &mut found);
         for (i, lane) in found {
-            let (entry, value) = (Limited::new(self.region, i, updates[lane].column), kernel.value(i, lane));
+            let (entry, value) = (Limited::new(self.dual_box, i, updates[lane].column), kernel.value(i, lane));
             kernel.limit(i, lane, entry.lower, entry.upper, value);
             outside |= kernel.value(i, lane) != value;
             updates[lane].limited.push(entry);

@@ -9,17 +9,17 @@ use std::collections::VecDeque;
 
 use super::Solver;
 use crate::error::Result;
-use crate::kernel::real::Real;
 use crate::kernel::sparse_box_qp::{SparseBoxQp, WIDTH};
-use crate::matrix::{Graph, SparseSymmetric};
-use crate::region::SparseBox;
+use crate::linalg::matrix::{Graph, SparseSymmetric};
+use crate::linalg::real::Real;
+use crate::problem::SparseBox;
 use crate::runtime::Runtime;
 use columns::{ColumnSolver, FIRST_ERROR, Limited, Update};
 
 const LARGEST_GROUP: usize = 8 * WIDTH;
 
 pub struct SparseDpGlasso<'a, T> {
-    region: &'a SparseBox<'a>,
+    dual_box: &'a SparseBox<'a>,
     precision: Graph<T>,
     limited: Vec<Vec<Limited<T>>>,
     kernels: Vec<SparseBoxQp<T>>,
@@ -33,12 +33,12 @@ pub struct SparseDpGlasso<'a, T> {
 
 impl<'a, T: Real> SparseDpGlasso<'a, T> {
     /// The solver breaks down if a box QP is still far from done after `max_passes`.
-    pub fn new(region: &'a SparseBox, start: &SparseSymmetric, max_passes: usize, runtime: &Runtime) -> Self {
+    pub fn new(dual_box: &'a SparseBox, start: &SparseSymmetric, max_passes: usize, runtime: &Runtime) -> Self {
         let size = start.size();
         let mut limited = vec![Vec::new(); size];
-        for (j, partners) in region.partners.iter().enumerate() {
+        for (j, partners) in dual_box.partners.iter().enumerate() {
             for i in partners.iter().map(|&i| i as usize).filter(|&i| i < j) {
-                let entry = Limited::new(region, i, j);
+                let entry = Limited::new(dual_box, i, j);
                 limited[j].push(entry);
                 limited[i].push(Limited { row: j as u32, ..entry });
             }
@@ -46,7 +46,7 @@ impl<'a, T: Real> SparseDpGlasso<'a, T> {
         let kernels = runtime.scratch(|| SparseBoxQp::new(size));
         let updates = std::iter::repeat_with(Update::default).take(LARGEST_GROUP.min(size)).collect();
         Self {
-            region,
+            dual_box,
             precision: Graph::new(start),
             limited,
             kernels,
@@ -82,9 +82,9 @@ impl<'a, T: Real> SparseDpGlasso<'a, T> {
 
     /// Returns the squared step.
     fn update_group(&mut self, count: usize, runtime: &Runtime) -> Result<f64> {
-        let (region, updates) = (self.region, &mut self.updates[..count]);
+        let (dual_box, updates) = (self.dual_box, &mut self.updates[..count]);
         let solver = ColumnSolver {
-            region,
+            dual_box,
             precision: &self.precision,
             allowed_error: self.allowed_error,
             max_passes: self.max_passes,

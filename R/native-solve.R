@@ -1,0 +1,32 @@
+# Solves a path, where the penalty is `lambda * weights`.
+#
+# s, z         One of: an exactly symmetric finite double matrix, or one whose crossprod() is S.
+# lambda       Decreasing, or NULL for `nlambda` log-spaced values from the empty graph down to
+#              `lambda_min_ratio` of it. That grid ends sooner if the graph would get too dense to afford.
+# weights      NULL or an exactly symmetric double matrix. Inf forbids an edge, also at lambda = 0.
+# zero         NULL or a two-column integer matrix of forbidden pairs, in any order; diagonal pairs are ignored.
+# start        NULL or a packed precision matrix. It is a hint: a useless one is ignored.
+# slices       NULL, or integer positions in `lambda`. Then a path that did not fail has `precision` and `covariance`
+#              as dense arrays of those matrices, with the list of `dense_attributes`.
+# change_tol   Also wait for a sweep whose relative change is below this, and keep a `history`.
+# objective_tol  Stop on the paper's rule, the relative change in the objective, instead of the gap.
+# objectives   Put the objective of each sweep in the `history`.
+# screen, route  For tests: FALSE solves the problem whole; "dense" or "sparse" fixes how a component is held.
+# progress     NULL or function(fraction), called a few times a second.
+#
+# The result has one entry a solved penalty in `lambda`, `objective`, `log_det`, `trace` (of S Theta), `gap` (per
+# variable), `converged`, `sweeps`, `edges`, `precision` (packed) and, if kept, `history` (a list of `change`,
+# `zeros`, `objective` and `seconds`, one entry a sweep). `shortened` says that the grid ended sooner. `failure`
+# is NULL, or says why the next penalty was not solved, with that `lambda` and a `kind`:
+#   "no_variance"  S[j, j] + penalty[j, j] is not positive for j = `variables`.
+#   "unbounded"    No positive definite matrix lies within the penalty of S; `variables` are the ones most at fault.
+#   "too_large"    It needs `bytes`, which is more than `memory_limit`.
+native_solve <- function(s = NULL, z = NULL, lambda = NULL, nlambda = 30L, lambda_min_ratio = 0.01,
+                         weights = NULL, zero = NULL, penalize_diagonal = TRUE, method = "auto", start = NULL,
+                         tol = 1e-9, max_sweeps = 1000, threads = 2L, memory_limit = Inf,
+                         slices = NULL, dense_attributes = NULL,
+                         change_tol = NULL, objective_tol = NULL, objectives = FALSE,
+                         screen = TRUE, route = "auto", progress = NULL) {
+  is_wide <- dim(if (is.null(s)) z else s)[2L] > wide_from # nolint: object_usage_linter.
+  call_native("solve_path", environment(), threads, progress)
+}

@@ -1,0 +1,116 @@
+//! Solving a path.
+
+use glassox_core::{
+    Covariance, Error, Grid, Host, Packed, Path, Penalty, Point, Problem, Result, Settings, StopRule, SweepRecord,
+    invert_each,
+};
+
+use super::Routine;
+use crate::arguments::Arguments;
+use crate::values::Value;
+
+pub const ROUTINES: &[Routine] = &[("solve_path", solve_path)];
+
+fn solve_path(given: &Arguments, host: Host) -> Result<Value> {
+    let covariance = match given.optional("s", Arguments::matrix) {
+        Some(s) => Covariance::Stored(s),
+        None => Covariance::FromData(given.matrix("z")),
+    };
+    let penalty = Penalty::new(given.optional("weights", Arguments::matrix), given.flag("penalize_diagonal"));
+    let problem = Problem {
+        covariance,
+        penalty: penalty.forbidding(given.optional("zero", Arguments::pairs).unwrap_or_default()),
+    };
+    let grid = match given.optional("lambda", Arguments::numbers) {
+        Some(lambdas) => Grid::Given(lambdas),
+        None => Grid::Automatic { count: given.count("nlambda"), min_ratio: given.number("lambda_min_ratio") },
+    };
+    let start = given.optional("start", Arguments::packed);
+    let change_rule = given.optional("change_tol", Arguments::number).map(StopRule::GapAndChange);
+    let objective_rule = given.optional("objective_tol", Arguments::number).map(StopRule::Objective);
+    let settings = Settings {
+        method: given.method("method"),
+        tolerance: given.number("tol"),
+        max_sweeps: given.count("max_sweeps"),
+        stop_rule: objective_rule.or(change_rule).unwrap_or(StopRule::Gap),
+        record_objective: given.flag("objectives"),
+        start: start.as_ref(),
+        screen: given.flag("screen"),
+        route: given.route("route"),
+        is_wide: given.flag("is_wide"),
+        memory_limit: given.number("memory_limit"),
+    };
+    let path = glassox_core::solve_path(&problem, grid, &settings, host)?;
+    let mut fields = figures(&path)?;
+    match given.optional("slices", Arguments::positions).filter(|_| path.failure.is_none()) {
+        Some(slices) => {
+            let matrices: Vec<&Packed> = slices.iter().map(|&slice| &path.points[slice].precision).collect();
+            let dense = dense_matrices(&matrices, covariance.size(), host)?;
+            let attributes = given.list("dense_attributes");
+            fields.extend(
+                ["precision", "covariance"].into_iter().zip(dense.map(|array| array.with_attributes(&attributes))),
+            );
+        }
+        None => fields.push(("precision", Value::packed_matrices(path.points.iter().map(|point| &point.precision)))),
+    }
+    Ok(Value::record(fields))
+}
+
+/// Everything about a path but its matrices.
+fn figures(path: &Path) -> Result<Vec<(&'static str, Value)>> {
+    let points = &path.points;
+    let numbers = |value: fn(&Point) -> f64| Value::numbers(points.iter().map(value));
+    let mut fields = vec![
+        ("lambda", numbers(|point| point.lambda)),
+        ("objective", numbers(|point| point.objective)),
+        ("log_det", numbers(|point| point.log_det)),
+        ("trace", numbers(|point| point.trace)),
+        ("gap", numbers(|point| point.gap)),
+        ("converged", Value::flags(points.iter().map(|point| point.converged))),
+        ("sweeps", Value::integers(points.iter().map(|point| point.sweeps))),
+        ("edges", Value::integers(points.iter().map(Point::edges))),
+        ("shortened", Value::flag(path.shortened)),
+    ];
+    if let Some(reason) = &path.failure {
+        fields.push(("failure", failure(reason)?));
+    }
+    if points.iter().any(|point| !point.history.is_empty()) {
+        fields.push(("history", Value::list(points.iter().map(history))));
+    }
+    Ok(fields)
+}
+
+fn history(point: &Point) -> Value {
+    let each = |value: &dyn Fn(&SweepRecord) -> f64| Value::numbers(point.history.iter().map(value));
+    Value::record([
+        ("change", each(&SweepRecord::relative_change)),
+        ("zeros", each(&|record| (point.precision.size().pow(2) - record.nonzeros) as f64)),
+        ("objective", each(&|record| record.objective)),
+        ("seconds", each(&|record| record.seconds)),
+    ])
+}
+
+fn failure((lambda, error): &(f64, Error)) -> Result<Value> {
+    let (kind, detail) = match error {
+        Error::Interrupted => return Err(Error::Interrupted),
+        Error::NoVariance(variables) => ("no_variance", ("variables", Value::positions(variables))),
+        Error::Unbounded(variables) => ("unbounded", ("variables", Value::positions(variables))),
+        Error::TooLarge(bytes) => ("too_large", ("bytes", Value::number(*bytes))),
+    };
+    Ok(Value::record([("kind", Value::text(kind)), ("lambda", Value::number(*lambda)), detail]))
+}
+
+/// The precisions and their inverses as two arrays.
+fn dense_matrices(matrices: &[&Packed], size: usize, host: Host) -> Result<[Value; 2]> {
+    let shape = [size, size, matrices.len()];
+    let (precisions, ()) = Value::array(&shape, |values| {
+        values.fill(0.0);
+        for (matrix, dense) in matrices.iter().zip(values.chunks_exact_mut(size * size)) {
+            matrix.entries().for_each(|(i, j, value)| (dense[j * size + i], dense[i * size + j]) = (value, value));
+        }
+        Ok(())
+    })?;
+    let (covariances, inverted) = Value::array(&shape, |values| invert_each(matrices, values, host))?;
+    assert!(inverted, "a certified precision matrix could not be inverted");
+    Ok([precisions, covariances])
+}

@@ -1,0 +1,121 @@
+//! The lasso on a caller's own problem: alone, or of each variable on the others.
+
+use faer::{MatMut, MatRef};
+
+use super::{KernelSolution, Limits, copy_matrix};
+use crate::error::Result;
+use crate::kernel::BoundsBuffer;
+use crate::kernel::active_set::ActiveSet;
+use crate::kernel::lasso::{Effort, Lasso};
+use crate::linalg::matrix::{Aligned, Square};
+use crate::runtime::{Host, Runtime};
+
+/// Passes between checks for an interruption, and before the exact finish is tried.
+const PASSES_PER_ROUND: usize = 50;
+
+struct Regression {
+    bounds: BoundsBuffer<f64>,
+    beta: Aligned<f64>,
+    fitted: Aligned<f64>,
+    lasso: Lasso<f64>,
+    active_set: ActiveSet,
+}
+
+impl Regression {
+    fn new(size: usize) -> Self {
+        let (beta, fitted) = (Aligned::zeros(size), Aligned::zeros(size));
+        Self {
+            bounds: BoundsBuffer::new(size),
+            beta,
+            fitted,
+            lasso: Lasso::new(size),
+            active_set: ActiveSet::default(),
+        }
+    }
+
+    /// Returns the passes taken and whether it converged. Descent finds the support, and the active set finishes.
+    fn solve(
+        &mut self,
+        gram: &Square<f64>,
+        target: &[f64],
+        limits: Limits,
+        runtime: &Runtime,
+    ) -> Result<(usize, bool)> {
+        let mut magnitude = 0.0_f64;
+        for (i, target) in target.iter().enumerate() {
+            if gram[(i, i)] <= 0.0 || self.bounds.upper[i].is_infinite() {
+                self.bounds.release(i);
+                self.beta[i] = 0.0;
+            } else {
+                magnitude = magnitude.max(target * (target / gram[(i, i)]));
+            }
+        }
+        self.fitted[..target.len()].copy_from_slice(target);
+        let (bounds, absolute) = (self.bounds.view(), limits.tolerance.max(4.0 * f64::EPSILON).powi(2) * magnitude);
+        let mut passes = 0;
+        while passes < limits.max_passes {
+            let effort =
+                Effort { relative: 0.0, absolute, max_passes: PASSES_PER_ROUND.min(limits.max_passes - passes) };
+            let taken = self.lasso.solve(gram, bounds, &mut self.beta, &mut self.fitted, effort, passes as u64);
+            passes += taken.count;
+            if !self.beta.iter().all(|beta| beta.is_finite()) {
+                break;
+            }
+            if self.active_set.solve(gram, bounds, &mut self.beta, &mut self.fitted, runtime)? || taken.settled {
+                return Ok((passes, true));
+            }
+            runtime.check()?;
+        }
+        Ok((passes, false))
+    }
+}
+
+/// Minimises `beta' gram beta / 2 - beta' target + sum(penalty * |beta|)`.
+pub fn lasso(
+    gram: MatRef<f64>,
+    target: &[f64],
+    penalty: &[f64],
+    start: &[f64],
+    limits: Limits,
+    host: Host,
+) -> Result<KernelSolution> {
+    let size = target.len();
+    let mut regression = Regression::new(size);
+    regression.bounds.surround(target, penalty);
+    regression.beta[..size].copy_from_slice(start);
+    let (_, converged) =
+        host.run(size * size / 16, |runtime| regression.solve(&copy_matrix(gram), target, limits, runtime))?;
+    let gradient = regression.fitted.iter().zip(target).map(|(fitted, target)| fitted - target).collect();
+    Ok(KernelSolution { solution: regression.beta[..size].to_vec(), gradient, converged })
+}
+
+/// Writes to column `j` of `coefficients` the lasso of variable `j` on the others. Returns the most passes that any
+/// took, and whether they all converged.
+pub fn neighbourhoods(
+    s: MatRef<f64>,
+    penalty: MatRef<f64>,
+    limits: Limits,
+    coefficients: MatMut<f64>,
+    host: Host,
+) -> Result<(usize, bool)> {
+    let size = s.nrows();
+    let (gram, penalty) = (copy_matrix(s), copy_matrix(penalty));
+    let mut takens = vec![(0, true); size];
+    let columns: Vec<_> = coefficients.col_iter_mut().zip(&mut takens).enumerate().collect();
+    host.run(size * size, |runtime| {
+        runtime.share(
+            &mut runtime.scratch(|| Regression::new(size)),
+            columns.into_iter(),
+            |regression, (j, (column, taken))| {
+                let target = &gram.column(j)[..size];
+                regression.bounds.surround(target, penalty.column(j));
+                regression.bounds.release(j);
+                regression.beta.fill(0.0);
+                *taken = regression.solve(&gram, target, limits, runtime)?;
+                column.iter_mut().zip(regression.beta.iter()).for_each(|(value, beta)| *value = *beta);
+                Ok(())
+            },
+        )
+    })?;
+    Ok(takens.into_iter().fold((0, true), |(most, all), (passes, converged)| (most.max(passes), all && converged)))
+}

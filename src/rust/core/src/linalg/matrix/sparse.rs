@@ -1,0 +1,120 @@
+//! A sparse symmetric matrix with whole columns: the form that is computed with.
+
+use super::Square;
+use crate::linalg::vector::select;
+
+/// Both triangles and the diagonal, by columns. The rows of a column are in no set order.
+#[derive(Clone)]
+pub struct SparseSymmetric {
+    starts: Vec<usize>,
+    rows: Vec<u32>,
+    values: Vec<f64>,
+}
+
+impl SparseSymmetric {
+    /// With room for `size` columns of a usual length.
+    fn without_columns(size: usize) -> Self {
+        let (mut starts, entries) = (Vec::with_capacity(size + 1), size * size.min(24));
+        starts.push(0);
+        Self { starts, rows: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
+    }
+
+    /// Builds column after column, each with [`SparseSymmetric::push`].
+    pub fn from_columns(size: usize, mut fill: impl FnMut(usize, &mut Self)) -> Self {
+        let mut matrix = Self::without_columns(size);
+        for j in 0..size {
+            fill(j, &mut matrix);
+            matrix.starts.push(matrix.rows.len());
+        }
+        matrix
+    }
+
+    /// Adds an entry to the column that is being built, unless it is zero.
+    #[inline]
+    pub fn push(&mut self, row: usize, value: f64) {
+        if value != 0.0 {
+            self.rows.push(row as u32);
+            self.values.push(value);
+        }
+    }
+
+    /// Builds from `(row, column, value)` entries that give each pair once, in any order.
+    pub fn from_triangle<I: Iterator<Item = (usize, usize, f64)>>(size: usize, entries: impl Fn() -> I) -> Self {
+        let mut starts = vec![0; size + 1];
+        for (i, j, _) in entries() {
+            starts[j + 1] += 1;
+            starts[i + 1] += usize::from(i != j);
+        }
+        (0..size).for_each(|j| starts[j + 1] += starts[j]);
+        let (mut rows, mut values, mut next) = (vec![0; starts[size]], vec![0.0; starts[size]], starts.clone());
+        let mut place = |i: usize, j: usize, value: f64| {
+            (rows[next[j]], values[next[j]]) = (i as u32, value);
+            next[j] += 1;
+        };
+        for (i, j, value) in entries() {
+            place(i, j, value);
+            if i != j {
+                place(j, i, value);
+            }
+        }
+        Self { starts, rows, values }
+    }
+
+    pub fn identity(size: usize) -> Self {
+        Self::from_columns(size, |j, matrix| matrix.push(j, 1.0))
+    }
+
+    pub fn from_dense(dense: &Square<f64>) -> Self {
+        let mut matrix = Self::without_columns(dense.size());
+        for j in 0..dense.size() {
+            let column = dense.column(j);
+            select([column], &mut matrix.rows, |[value]| value != 0.0);
+            matrix.values.extend(matrix.rows[matrix.starts[j]..].iter().map(|&i| column[i as usize]));
+            matrix.starts.push(matrix.rows.len());
+        }
+        matrix
+    }
+
+    pub fn to_dense(&self) -> Square<f64> {
+        let mut dense = Square::zeros(self.size());
+        for (j, column) in dense.columns_mut().enumerate() {
+            self.column(j).for_each(|(i, value)| column[i] = value);
+        }
+        dense
+    }
+
+    pub fn size(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn nonzeros(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn rows(&self, j: usize) -> &[u32] {
+        &self.rows[self.starts[j]..self.starts[j + 1]]
+    }
+
+    pub fn values(&self, j: usize) -> &[f64] {
+        &self.values[self.starts[j]..self.starts[j + 1]]
+    }
+
+    #[inline]
+    pub fn column(&self, j: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.rows(j).iter().zip(self.values(j)).map(|(&i, &value)| (i as usize, value))
+    }
+
+    /// Every `(row, column, value)`.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+        (0..self.size()).flat_map(|j| self.column(j).map(move |(i, value)| (i, j, value)))
+    }
+
+    /// A copy with each stored value multiplied by `factor(row, column)`.
+    pub fn scaled(&self, factor: impl Fn(usize, usize) -> f64) -> Self {
+        let mut copy = self.clone();
+        for (j, span) in self.starts.windows(2).enumerate() {
+            (span[0]..span[1]).for_each(|n| copy.values[n] *= factor(self.rows[n] as usize, j));
+        }
+        copy
+    }
+}

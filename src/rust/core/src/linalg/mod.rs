@@ -1,0 +1,10 @@
+//! Linear algebra that knows nothing of the graphical lasso: storage, vector code, products and factors.
+
+pub mod factor;
+pub mod inspection;
+pub mod inversion;
+pub mod matrix;
+pub mod product;
+pub mod real;
+pub mod shuffle;
+pub mod vector;

@@ -1,0 +1,41 @@
+//! The variables, sorted into connected components.
+
+#[derive(Clone, Default)]
+pub struct Component {
+    pub members: Vec<usize>,
+    /// The number of entries with `|S| > L`, in both triangles.
+    pub candidates: usize,
+}
+
+/// The connected components, largest first.
+#[derive(Default)]
+pub struct Components {
+    pub list: Vec<Component>,
+    /// For each variable, its component and its position in it.
+    pub home: Vec<(usize, usize)>,
+}
+
+impl Components {
+    pub fn new(size: usize, mut list: Vec<Component>) -> Self {
+        let mut home = vec![(0, 0); size];
+        for (index, component) in list.iter_mut().enumerate() {
+            interleave(&mut component.members);
+            component.members.iter().enumerate().for_each(|(position, &variable)| home[variable] = (index, position));
+        }
+        Self { list, home }
+    }
+
+    pub fn whole(size: usize) -> Self {
+        let component = Component { members: (0..size).collect(), candidates: size * size };
+        Self { list: vec![component], home: (0..size).map(|variable| (0, variable)).collect() }
+    }
+}
+
+/// Takes the variables in turn from sixteen stretches of the input. Variables that are next to each other there are
+/// often strongly related, and GLASSO can only update neighbouring columns together when they are not.
+fn interleave(members: &mut Vec<usize>) {
+    let stretch = members.len().div_ceil(16);
+    if stretch > 1 {
+        *members = (0..stretch).flat_map(|offset| members.iter().copied().skip(offset).step_by(stretch)).collect();
+    }
+}

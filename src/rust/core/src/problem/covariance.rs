@@ -1,0 +1,70 @@
+//! The matrix `S`, stored or computed on demand.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatRef, Par};
+
+use crate::error::Result;
+use crate::linalg::matrix::Square;
+use crate::linalg::product::write_cross_product;
+use crate::runtime::Runtime;
+
+#[derive(Clone, Copy)]
+pub enum Covariance<'a> {
+    /// Exactly symmetric and finite.
+    Stored(MatRef<'a, f64>),
+    /// Data `Z`, centred and scaled so that `S = Z' Z`. The whole of `S` is never formed.
+    FromData(MatRef<'a, f64>),
+}
+
+impl Covariance<'_> {
+    pub fn size(&self) -> usize {
+        let (Self::Stored(matrix) | Self::FromData(matrix)) = self;
+        matrix.ncols()
+    }
+
+    pub(crate) fn entry(&self, i: usize, j: usize) -> f64 {
+        match self {
+            Self::Stored(s) => s[(i, j)],
+            Self::FromData(z) => z.col(i.min(j)).transpose() * z.col(i.max(j)),
+        }
+    }
+
+    /// Calls `visit` on the block of `S` that starts at `corner`.
+    pub(crate) fn with_block<R>(
+        &self,
+        corner: (usize, usize),
+        (rows, columns): (usize, usize),
+        scratch: &mut Mat<f64>,
+        visit: impl FnOnce(MatRef<f64>) -> R,
+    ) -> R {
+        match self {
+            Self::Stored(s) => visit(s.submatrix(corner.0, corner.1, rows, columns)),
+            Self::FromData(z) => {
+                scratch.resize_with(rows, columns, |_, _| 0.0);
+                let (left, right) = (z.subcols(corner.0, rows), z.subcols(corner.1, columns));
+                matmul(scratch.as_mut(), Accum::Replace, left.transpose(), right, 1.0, Par::Seq);
+                visit(scratch.as_ref())
+            }
+        }
+    }
+
+    /// `S[members, members]`, with row and column `i` multiplied by `scale[i]`.
+    pub(crate) fn scaled_block(&self, members: &[usize], scale: &[f64], runtime: &Runtime) -> Result<Square<f64>> {
+        let mut block = Square::zeros(members.len());
+        match self {
+            Self::Stored(s) => {
+                for (j, column) in block.columns_mut().enumerate() {
+                    let source = s.col(members[j]);
+                    for ((value, &i), row_scale) in column.iter_mut().zip(members).zip(scale) {
+                        *value = source[i] * (row_scale * scale[j]);
+                    }
+                }
+            }
+            Self::FromData(z) => {
+                let chosen = Mat::from_fn(z.nrows(), members.len(), |row, j| z[(row, members[j])] * scale[j]);
+                write_cross_product(chosen.as_ref(), block.view_mut(), runtime)?;
+            }
+        }
+        Ok(block)
+    }
+}

@@ -1,0 +1,30 @@
+//! What to solve and how, its connected components, and each one's share of it.
+
+mod components;
+mod covariance;
+mod dual_box;
+mod penalty;
+mod screening;
+mod settings;
+mod subproblem;
+
+pub use components::{Component, Components};
+pub use covariance::Covariance;
+pub use dual_box::{DenseBox, DualBox, SparseBox};
+pub use penalty::Penalty;
+pub use screening::{Budget, KEPT_SHARE, Screen};
+pub use settings::{Method, Route, Settings, StopRule};
+pub use subproblem::{Subproblem, log_det_shift};
+
+/// Minimise `-log det(Theta) + tr(S Theta) + sum(L * |Theta|)` over positive definite `Theta`.
+pub struct Problem<'a> {
+    pub covariance: Covariance<'a>,
+    pub penalty: Penalty<'a>,
+}
+
+impl Problem<'_> {
+    /// `W[j, j]` at the solution.
+    pub(crate) fn variance(&self, lambda: f64, j: usize) -> f64 {
+        self.covariance.entry(j, j) + self.penalty.at(lambda, j, j)
+    }
+}

@@ -1,0 +1,62 @@
+//! One connected component at one penalty, in units where the solution's covariance `W` has a unit diagonal.
+//!
+//! The gap does not depend on units, so mixed and extreme ones end here. Off the diagonal, `W` must lie in the box
+//! `S ± L`; the diagonal penalty is folded into `S`, as `W[j, j] = S[j, j] + L[j, j]` at the solution.
+
+use crate::problem::Components;
+use crate::problem::Problem;
+
+pub struct Subproblem<'a> {
+    pub problem: &'a Problem<'a>,
+    pub lambda: f64,
+    pub members: &'a [usize],
+    /// `1 / sqrt(S[j, j] + L[j, j])`.
+    pub scale: Vec<f64>,
+    components: &'a Components,
+    component: usize,
+}
+
+impl<'a> Subproblem<'a> {
+    pub fn new(problem: &'a Problem, lambda: f64, components: &'a Components, component: usize) -> Self {
+        let members = &components.list[component].members;
+        let scale = members.iter().map(|&j| problem.variance(lambda, j).sqrt().recip()).collect();
+        Self { problem, lambda, members, scale, components, component }
+    }
+
+    pub fn size(&self) -> usize {
+        self.members.len()
+    }
+
+    /// The mean number of entries in a column with `|S| > L`.
+    pub fn candidates_per_column(&self) -> usize {
+        self.components.list[self.component].candidates / self.size()
+    }
+
+    /// Where a variable of the whole problem is in this component.
+    pub fn position(&self, variable: usize) -> Option<usize> {
+        let (component, position) = self.components.home[variable];
+        (component == self.component).then_some(position)
+    }
+
+    pub fn penalty(&self, i: usize, j: usize) -> f64 {
+        if i == j {
+            return 0.0;
+        }
+        self.problem.penalty.at(self.lambda, self.members[i], self.members[j]) * (self.scale[i] * self.scale[j])
+    }
+
+    /// The lower and upper limit of `W[i, j]`.
+    pub fn limits(&self, i: usize, j: usize) -> (f64, f64) {
+        if i == j {
+            return (1.0, 1.0);
+        }
+        let centre = self.problem.covariance.entry(self.members[i], self.members[j]) * (self.scale[i] * self.scale[j]);
+        let radius = self.penalty(i, j);
+        (centre - radius, centre + radius)
+    }
+}
+
+/// What to add to the log determinant of a precision matrix to undo its `scale`.
+pub fn log_det_shift(scale: &[f64]) -> f64 {
+    2.0 * scale.iter().map(|scale| scale.ln()).sum::<f64>()
+}

@@ -1,0 +1,197 @@
+//! The loop that every solver runs in: sweep, predict the gap, and pay for the certificate when it should pass.
+
+use std::time::Instant;
+
+use crate::certificate::{Certificate, certify, objective};
+use crate::error::{Error, Result};
+use crate::linalg::matrix::SparseSymmetric;
+use crate::problem::DualBox;
+use crate::problem::{Settings, StopRule};
+use crate::problem::{Subproblem, log_det_shift};
+use crate::runtime::Runtime;
+use crate::solver::Solver;
+use crate::strategy::Solution;
+use crate::strategy::history::SweepRecord;
+
+/// A gap per variable that is under the rounding error of the objective. It is accepted when sweeps do no better.
+const ROUNDING_GAP: f64 = 1e-15;
+
+/// Until a certificate has measured it. It is lower on easy problems and higher on hard ones.
+const FIRST_GAP_PER_STEP: f64 = 0.05;
+
+/// Runs solvers on one component, held in one way.
+pub struct Iteration<'a> {
+    pub subproblem: &'a Subproblem<'a>,
+    pub dual_box: DualBox<'a>,
+    pub settings: &'a Settings<'a>,
+    /// This component's share of the whole call's progress.
+    pub share: f64,
+    pub runtime: &'a Runtime<'a>,
+    /// The gap over the sweep's step at the last certificate.
+    pub gap_per_step: Option<f64>,
+    pub work: Work,
+}
+
+/// What has been done on a component. It carries over from one solver to the next, and from one route to the other.
+#[derive(Default)]
+pub struct Work {
+    /// The certified estimate with the smallest gap so far.
+    best: Option<Certificate>,
+    converged: bool,
+    sweeps: usize,
+    history: Vec<SweepRecord>,
+    /// The precision before the next sweep, if a history is kept.
+    previous: Option<SparseSymmetric>,
+    /// The part of the component's progress that has been reported.
+    reported: f64,
+}
+
+/// How long one solver may go on.
+#[derive(Clone, Copy)]
+pub struct Patience {
+    /// In a row, without shortening the step.
+    pub idle_sweeps: usize,
+    pub sweeps: usize,
+}
+
+impl Patience {
+    pub const fn while_improving(idle_sweeps: usize) -> Self {
+        Self { idle_sweeps, sweeps: usize::MAX }
+    }
+}
+
+impl Iteration<'_> {
+    pub fn converged(&self) -> bool {
+        self.work.converged
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.work.converged || self.work.sweeps >= self.settings.max_sweeps
+    }
+
+    pub fn best_precision(&self) -> Option<&SparseSymmetric> {
+        self.work.best.as_ref().map(|best| &best.precision)
+    }
+
+    /// Sweeps until the work is over, the solver breaks down, or the patience runs out.
+    pub fn run(&mut self, solver: &mut dyn Solver, patience: Patience) -> Result<()> {
+        let last_sweep = self.work.sweeps.saturating_add(patience.sweeps);
+        if self.settings.stop_rule != StopRule::Gap {
+            self.work.previous = Some(solver.precision());
+        }
+        let (mut shortest, mut idle, mut next_certificate) = (f64::INFINITY, 0, 0);
+        while !self.is_over() {
+            let started = Instant::now();
+            let step = solver.sweep(self.runtime)?;
+            self.work.sweeps += 1;
+            let rule_is_met = self.record(solver, started.elapsed().as_secs_f64())?;
+            if !step.is_finite() {
+                break;
+            }
+            (shortest, idle) = if step < 0.7 * shortest { (step, 0) } else { (shortest, idle + 1) };
+            self.report_progress(shortest);
+
+            let stalled = idle >= patience.idle_sweeps || self.work.sweeps >= last_sweep || step == 0.0;
+            let expected = match self.settings.stop_rule {
+                StopRule::Objective(_) => rule_is_met,
+                _ => {
+                    rule_is_met
+                        && self.gap_per_step.unwrap_or(FIRST_GAP_PER_STEP) * step <= self.settings.tolerance
+                        && self.work.sweeps >= next_certificate
+                }
+            };
+            let overdue = idle > 0 && idle % 16 == 0;
+            if expected || overdue || stalled || self.is_over() {
+                let gap = self.offer(solver.precision())?;
+                self.work.converged = match self.settings.stop_rule {
+                    StopRule::Objective(_) => rule_is_met && self.work.best.is_some(),
+                    _ => {
+                        (rule_is_met && gap <= self.settings.tolerance) || ((overdue || stalled) && gap <= ROUNDING_GAP)
+                    }
+                };
+                if gap.is_finite() && step > 0.0 {
+                    self.gap_per_step = Some((gap / step).clamp(1e-3, 1e9));
+                }
+                // A prediction that keeps failing must not cost a certificate every sweep.
+                next_certificate = self.work.sweeps + 1 + self.work.sweeps / 16;
+            }
+            if stalled {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the sweep to the history, if one is kept, and says whether the rule on it is met.
+    fn record(&mut self, solver: &dyn Solver, seconds: f64) -> Result<bool> {
+        let Some(before) = self.work.previous.take() else { return Ok(true) };
+        let after = solver.precision();
+        let mut value = f64::NAN;
+        if self.settings.record_objective || matches!(self.settings.stop_rule, StopRule::Objective(_)) {
+            value = objective(self.dual_box, &after, self.settings.memory_limit, self.runtime)?
+                - log_det_shift(&self.subproblem.scale);
+        }
+        let record = SweepRecord::between(&before, &after, &self.subproblem.scale, value, seconds);
+        let last = self.work.history.last().map_or(f64::NAN, |last| last.objective);
+        self.work.history.push(record);
+        self.work.previous = Some(after);
+        Ok(match self.settings.stop_rule {
+            StopRule::Gap => true,
+            StopRule::GapAndChange(limit) => record.relative_change() < limit,
+            StopRule::Objective(limit) => last.is_finite() && (value - last).abs() <= limit * last.abs(),
+        })
+    }
+
+    /// The step falls geometrically, so its logarithm measures progress.
+    fn report_progress(&mut self, step: f64) {
+        let done = (step.ln() / self.settings.tolerance.clamp(ROUNDING_GAP, 0.5).ln()).clamp(self.work.reported, 0.9);
+        self.runtime.advance(self.share * (done - self.work.reported));
+        self.work.reported = done;
+    }
+
+    /// Certifies a precision matrix, keeps it if it is the best so far, and returns its gap. One that is not positive
+    /// definite is shrunk towards its diagonal until it is, but only if the sweeps have run out.
+    fn offer(&mut self, precision: SparseSymmetric) -> Result<f64> {
+        let shares: &[f64] = if self.is_over() { &[1.0, 0.999, 0.99, 0.9, 0.7, 0.4, 0.1] } else { &[1.0] };
+        for &share in shares {
+            let shrunk = precision.scaled(|i, j| if i == j { 1.0 } else { share });
+            let Some(certificate) = certify(self.dual_box, shrunk, self.settings.memory_limit, self.runtime)? else {
+                continue;
+            };
+            if certificate.objective + certificate.log_det <= 0.0 {
+                return Err(Error::Unbounded(Vec::new()));
+            }
+            let gap = certificate.gap;
+            let is_better = |best: &Certificate| {
+                gap <= self.settings.tolerance || (gap, certificate.objective) <= (best.gap, best.objective)
+            };
+            if self.work.best.as_ref().is_none_or(is_better) {
+                self.work.best = Some(certificate);
+            }
+            return Ok(gap);
+        }
+        Ok(f64::INFINITY)
+    }
+
+    /// Takes a closed form as the answer, if its certificate passes.
+    pub fn accept(&mut self, precision: SparseSymmetric) -> Result<()> {
+        self.work.converged = self.offer(precision)? <= self.settings.tolerance.max(ROUNDING_GAP);
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Solution> {
+        if self.work.best.is_none() {
+            self.offer(SparseSymmetric::identity(self.subproblem.size()))?;
+        }
+        self.runtime.advance(self.share * (1.0 - self.work.reported));
+        let Self { work: Work { best, converged, sweeps, history, .. }, gap_per_step, .. } = self;
+        Ok(Solution {
+            scale: self.subproblem.scale.clone(),
+            certificate: best.expect("the identity is positive definite"),
+            converged,
+            sweeps,
+            gap_per_step,
+            history,
+        })
+    }
+}

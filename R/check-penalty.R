@@ -108,3 +108,11 @@ match_variables <- function(wanted, p, variables) {
   }
   match(wanted, variable_labels(list(variables = variables, p = p)))
 }
+
+#' @name glassox
+#' @param penalty The kind of penalty.
+#' @param shape Its shape, if it has one.
+NULL
+
+# The entries of a fit's `settings` that name its penalty. They are arguments of glassox(), as all its settings are.
+penalty_settings <- function(penalty, shape) list(penalty = check_choice(penalty, "penalty", "lasso"), shape = shape)

@@ -79,7 +79,8 @@ glassox <- function(x = NULL, lambda = NULL, ..., S = NULL, n = NULL, # nolint: 
                     standardize = TRUE, correlation = "pearson", missing = "fail",
                     method = c("auto", "dpglasso", "glasso", "pglasso"), start = NULL,
                     tol = 1e-9, max_sweeps = 1000,
-                    threads = getOption("glassox.threads", 2), progress = interactive()) {
+                    threads = getOption("glassox.threads", 2), progress = interactive(),
+                    penalty = "lasso", shape = NULL) {
   if (...length() > 0L) unknown_argument_error(...names(), glassox_arguments())
   settings <- list(
     weights = NULL,
@@ -92,6 +93,7 @@ glassox <- function(x = NULL, lambda = NULL, ..., S = NULL, n = NULL, # nolint: 
     tol = check_number(tol, "tol", lower = 0, open = TRUE),
     max_sweeps = check_limit(max_sweeps, "max_sweeps")
   )
+  settings <- c(settings, penalty_settings(penalty, shape))
   threads <- check_threads(threads)
   progress <- check_flag(progress, "progress")
 

@@ -14,7 +14,7 @@ case "$1" in
   test) packages="$packages $suggested" ;;
   lint) packages="$packages $suggested lintr roxygen2" ;;
   dist) packages="$packages $suggested jsonlite" commands="$commands checkbashisms git pandoc qpdf xz" ;;
-  bench) packages="$packages glasso huge igraph processx psychTools ALL" ;;
+  bench) packages="$packages glasso huge igraph processx psych ALL" ;;
   *) echo "usage: $0 build|test|lint|dist|bench" >&2; exit 2 ;;
 esac
 
@@ -33,7 +33,7 @@ debian_name() {
     xz) echo xz-utils ;;
     checkbashisms) echo devscripts ;;
     git | pandoc | qpdf) echo "$1" ;;
-    ALL) echo r-bioc-all ;;
+    ALL | Biobase | SummarizedExperiment) echo "r-bioc-$1" | tr '[:upper:]' '[:lower:]' ;;
     *) echo "r-cran-$1" | tr '[:upper:]' '[:lower:]' ;;
   esac
 }

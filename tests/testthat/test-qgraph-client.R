@@ -37,8 +37,8 @@ expect_same_network <- function(find) {
 
 questionnaire <- function(items) {
   testthat::skip_if_not_installed("qgraph")
-  testthat::skip_if_not_installed("psychTools")
-  stats::na.omit(psychTools::bfi[items])
+  testthat::skip_if_not_installed("psych")
+  stats::na.omit(psych::bfi[items])
 }
 
 test_that("EBICglasso() finds the same networks", {

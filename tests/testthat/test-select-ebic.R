@@ -37,9 +37,9 @@ test_that("unusable arguments are named", {
 })
 
 test_that("the questionnaire network is qgraph's", {
-  skip_if_not_installed("psychTools")
+  skip_if_not_installed("psych")
   skip_if_not_installed("qgraph")
-  x <- stats::na.omit(psychTools::bfi[1:25])
+  x <- stats::na.omit(psych::bfi[1:25])
   s <- cor(x)
   grid <- largest_covariance(s) * exp(seq(log(0.01), 0, length.out = 100))
   net <- select_ebic(glassox(x, grid, penalize_diagonal = FALSE))
@@ -51,8 +51,8 @@ test_that("the questionnaire network is qgraph's", {
 })
 
 test_that("three lines lead from answers with gaps to a plotted network", {
-  skip_if_not_installed("psychTools")
-  items <- psychTools::bfi[1:25]
+  skip_if_not_installed("psych")
+  items <- psych::bfi[1:25]
   net <- expect_silent(select_ebic(glassox(items, missing = "pairwise")))
   expect_true(all(c(names(items), "EBIC") %in% text_of(drawing_of(plot(net)))))
   expect_identical(unlist(edge_list(net)[1, 1:2]), c(from = "N1", to = "N2"))

@@ -46,8 +46,8 @@ expect_methods_match_glasso <- function(s, lambda) {
 
 test_that("the methods agree with the glasso package on questionnaire data", {
   skip_if_not_installed("glasso")
-  skip_if_not_installed("psychTools")
-  expect_methods_match_glasso(cor(na.omit(psychTools::bfi[1:25])), c(0.5, 0.2, 0.05, 0.007))
+  skip_if_not_installed("psych")
+  expect_methods_match_glasso(cor(na.omit(psych::bfi[1:25])), c(0.5, 0.2, 0.05, 0.007))
 })
 
 test_that("the methods agree with the glasso package when there are more variables than rows", {

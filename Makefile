@@ -50,10 +50,10 @@ check: dist ## run R CMD check --as-cran on the tarball
 	sh tools/check.sh $(TARBALL)
 
 bench: needs-bench library ## run the benchmarks; ARGS=help lists the options
-	$(RSCRIPT) bench/run.R bench shared="$(SHARED)" $(ARGS)
+	$(RSCRIPT) bench/run.R bench data="$(SHARED)/data" $(ARGS)
 
 paper: needs-bench library ## run the paper's timing study; ARGS=help lists the options
-	$(RSCRIPT) bench/run.R paper shared="$(SHARED)" $(ARGS)
+	$(RSCRIPT) bench/run.R paper data="$(SHARED)/data" $(ARGS)
 
 clean: ## remove what was built, except cargo's target folder
 	sh cleanup

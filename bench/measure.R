@@ -36,14 +36,3 @@ measure <- function(task, input, cap = Inf) {
 }
 
 timing <- function(result) as.data.frame(result[c("seconds", "capped", "peak_mb")])
-
-# The worst gap per variable of a path, by the shared folder's certificate. Other packages return matrices that
-# are not quite symmetric, which it would refuse, so they are averaged with their transposes first.
-worst_gap <- function(settings, problem, precisions) {
-  if (is.null(precisions)) return(NA_real_)
-  gap <- function(theta, lambda) {
-    theta <- as.matrix(theta)
-    settings$acceptance$gap_per_variable(problem$S, (theta + t(theta)) / 2, lambda)
-  }
-  max(mapply(gap, precisions, problem$lambda))
-}

@@ -39,13 +39,12 @@ paper_sample_sizes <- list(`200` = c(50, 200, 300), `500` = c(200, 500, 800), `8
                            `1000` = c(500, 1000, 1500))
 
 paper_synthetic <- function(settings) {
-  shared <- settings$acceptance
-  models <- list(type1 = shared$type1_precision, type2 = shared$type2_precision)
+  models <- list(type1 = type1_precision, type2 = type2_precision)
   for (p in sizes(settings$p, c(200, 500), all = c(200, 500, 800, 1000))) {
     for (n in sizes(settings$n, paper_sample_sizes[[as.character(p)]])) {
       for (model in choose_from(names(models), settings$workloads)) {
         record(settings, "paper", list(model = model, p = p, n = n),
-               time_study(shared$paper_grid(cov(shared$simulated(models[[model]], p, n))), 4:5))
+               time_study(paper_path(cov(model_data(models[[model]], p, n))), 4:5))
       }
     }
   }
@@ -53,7 +52,7 @@ paper_synthetic <- function(settings) {
 }
 
 paper_colon <- function(settings) {
-  problem <- try_workload("colon", settings$acceptance$problems$colon)
+  problem <- try_workload("colon", workloads(settings$data)$colon)
   if (is.null(problem)) return()
   record(settings, "paper", list(model = "colon", p = nrow(problem$S), n = 62), time_study(problem, 3:4))
   show_paper(settings)
@@ -77,7 +76,7 @@ paper_noisy <- function(settings) {
   for (p in sizes(settings$p, 300, all = c(300, 500, 800, 1000))) {
     for (tau in c(1, 4)) {
       record(settings, "paper", list(model = paste0("noisy, tau = ", tau), p = p, n = 0),
-             time_study(settings$acceptance$paper_grid(noisy_covariance(p, tau)), 4:5))
+             time_study(paper_path(noisy_covariance(p, tau)), 4:5))
     }
   }
   show_paper(settings)

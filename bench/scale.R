@@ -14,12 +14,6 @@ graph_data <- function(n, p, parents) {
 
 grid_parents <- function(j, side) c(if ((j - 1) %% side != 0) j - 1, if (j > side) j - side)
 
-leukaemia_data <- function() {
-  found <- new.env()
-  data("ALL", package = "ALL", envir = found)
-  t(Biobase::exprs(found$ALL))
-}
-
 fit_wide_task <- function() {
   task(
     run = function(input) glassox::glassox(input$x, input$lambda),
@@ -48,7 +42,7 @@ bench_leukaemia <- function(settings) {
 bench_scale <- function(settings) {
   n <- sizes(settings$n, 500)[1]
   simulations <- list(
-    chain = function(p) settings$acceptance$chain_data(n, p),
+    chain = function(p) graph_data(n, p, function(j) j - 1),
     tree = function(p) graph_data(n, p, function(j) sample.int(j - 1, 1)),
     grid = function(p) graph_data(n, p, function(j) grid_parents(j, ceiling(sqrt(p)))),
     random = function(p) graph_data(n, p, function(j) sample.int(j - 1, min(2, j - 1)))

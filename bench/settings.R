@@ -1,9 +1,9 @@
-# The command line, and the problems and certificate of the shared folder.
+# The command line, and the workloads that it chooses.
 
 usage <- "make bench ARGS='...' and make paper ARGS='...' take these words, where lists have commas:
 
   sections=   bench: speed,threads,small,accuracy,stars,scale    paper: synthetic,colon,noisy
-  workloads=  speed, threads, accuracy: names in workloads.R
+  workloads=  speed, threads, accuracy: names in bench/workloads.R
               scale: ALL,chain,tree,grid,random                  synthetic: type1,type2
   solvers=    speed: names in bench/solvers.R, or the groups ours and peers
   p=, n=      sizes for stars, scale, synthetic and noisy; p=all runs all the paper's
@@ -11,18 +11,18 @@ usage <- "make bench ARGS='...' and make paper ARGS='...' take these words, wher
   quick       speed: only glassox's default, beside the recorded times of the others; records nothing
   resume      skip what is already recorded
   out=        the folder of the CSV files (default vignettes/results)
-  shared=     the folder that holds acceptance/ and data/ (default ../shared; SHARED= for make)
+  data=       the folder of colon.rds and er692.rds, which are skipped without it (default: data/ in SHARED)
 "
 
 parse_settings <- function(words) {
-  settings <- list(cap = 120, out = "vignettes/results", shared = "../shared", quick = FALSE, resume = FALSE)
+  settings <- list(cap = 120, out = "vignettes/results", data = "../shared/data", quick = FALSE, resume = FALSE)
   for (word in words) {
     name <- sub("=.*", "", word)
     value <- sub("^[^=]*=", "", word)
     settings[[name]] <- switch(
       name,
       quick = , resume = TRUE,
-      out = , shared = value,
+      out = , data = value,
       cap = as.numeric(value),
       sections = , workloads = , solvers = , p = , n = strsplit(value, ",")[[1]],
       {
@@ -31,17 +31,7 @@ parse_settings <- function(words) {
       }
     )
   }
-  settings$acceptance <- load_acceptance(settings$shared)
   settings
-}
-
-load_acceptance <- function(shared) {
-  files <- file.path(shared, "acceptance", c("workloads.R", "certify.R"))
-  if (!all(file.exists(files))) stop("'", shared, "' lacks acceptance/workloads.R or certify.R; give SHARED=folder")
-  found <- new.env()
-  for (file in files) sys.source(file, found)
-  found$problems <- found$workloads(file.path(shared, "data"))
-  found
 }
 
 choose_from <- function(known, asked, default = NULL) {
@@ -63,9 +53,9 @@ try_workload <- function(name, make) {
   })
 }
 
-# Calls `action(name, problem)` on each chosen workload of the shared folder that can be loaded.
+# Calls `action(name, problem)` on each chosen workload that can be loaded.
 for_each_workload <- function(settings, default, action) {
-  problems <- settings$acceptance$problems
+  problems <- workloads(settings$data)
   for (name in choose_from(names(problems), settings$workloads, default)) {
     problem <- try_workload(name, problems[[name]])
     if (!is.null(problem)) action(name, problem)

@@ -1,8 +1,8 @@
 # The sections that start from a covariance matrix.
 
-measure_path <- function(settings, task, problem, cap = Inf) {
+measure_path <- function(task, problem, cap = Inf) {
   result <- measure(task, problem, cap)
-  data.frame(timing(result), gap = worst_gap(settings, problem, result$kept))
+  data.frame(timing(result), gap = worst_gap(problem, result$kept))
 }
 
 # Only the fastest of the baseline's solvers decides a ratio, so the others are ended once they have lost.
@@ -28,7 +28,7 @@ bench_speed <- function(settings) {
       row <- record(
         settings, "speed", list(workload = name, solver = solver),
         data.frame(p = nrow(problem$S), penalties = length(problem$lambda),
-                   measure_path(settings, solvers[[solver]], problem, cap))
+                   measure_path(solvers[[solver]], problem, cap))
       )
       rows <- rbind(rows, row)
     }
@@ -75,7 +75,7 @@ bench_accuracy <- function(settings) {
     for (solver in names(all_digits)) {
       for (digits in all_digits[[solver]]) {
         record(settings, "accuracy", list(workload = name, solver = solver, digits = digits),
-               measure_path(settings, make_task(solver, 10^-digits), problem, settings$cap))
+               measure_path(make_task(solver, 10^-digits), problem, settings$cap))
       }
     }
   })

@@ -23,11 +23,10 @@ seeded <- function(input) {
 }
 
 bench_stars <- function(settings) {
-  shared <- settings$acceptance
   tasks <- lapply(stars_tasks(), modifyList, list(prepare = seeded))
   for (p in sizes(settings$p, 200)) {
-    x <- shared$simulated(shared$type2_precision, p, 2 * p)
-    input <- list(x = x, lambda = shared$log_grid(cor(x), 0.1, 10)$lambda)
+    x <- model_data(type2_precision, p, 2 * p)
+    input <- list(x = x, lambda = geometric_path(cor(x), 0.1, 10)$lambda)
     for (package in names(tasks)) {
       record(settings, "stars", list(p = p, package = package), {
         result <- measure(tasks[[package]], input, settings$cap)

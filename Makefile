@@ -7,7 +7,7 @@ LIBRARY := $(CURDIR)/.build/library
 TARBALL := glassox_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 RSCRIPT := R_LIBS="$(LIBRARY)$(if $(R_LIBS),:$(R_LIBS))" Rscript
 # The whole workspace gives the crates the features that the R build gives them, so faer compiles once.
-CARGO_FLAGS := --release --locked --workspace --manifest-path src/rust/Cargo.toml
+CARGO_FLAGS = --release --locked --workspace --manifest-path src/rust/Cargo.toml $(shell sh tools/rust-features.sh)
 
 override CARGO_TARGET_DIR := $(if $(filter /%,$(CARGO_TARGET_DIR)),,$(CURDIR)/)$(CARGO_TARGET_DIR)
 export CARGO_TARGET_DIR

@@ -6,7 +6,7 @@ triple=$1
 scratch="$(pwd)/rust-build"
 trap 'rm -rf "$scratch"' EXIT
 
-set -- --release --locked --manifest-path rust/Cargo.toml --package glassox
+set -- --release --locked --manifest-path rust/Cargo.toml --package glassox $(sh ../tools/rust-features.sh)
 [ -z "$triple" ] || set -- "$@" --target "$triple"
 
 if [ -f rust/vendor.tar.xz ]; then

@@ -1,9 +1,14 @@
 //! What keeps the R session safe during a call: polling for interrupts, and catching panics.
 
+use std::alloc::System;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use extendr_api::prelude::*;
 use glassox_core::Host;
+use memory::{Cushioned, Shortage};
+
+#[global_allocator]
+static ALLOCATOR: Cushioned<System> = Cushioned::new(System);
 
 struct Poll<'a>(&'a Function);
 
@@ -21,10 +26,12 @@ impl Poll<'_> {
 pub fn guarded(threads: f64, poll: &Function, work: impl FnOnce(Host) -> glassox_core::Result<Robj>) -> Robj {
     let poll = Poll(poll);
     let host = Host { threads: threads as usize, poll: &|done| poll.should_go_on(done) };
-    let message = match catch_unwind(AssertUnwindSafe(|| work(host))) {
+    let prepared = || ALLOCATOR.prepare().map_or_else(|shortage| memory::fail(shortage.bytes), |()| work(host));
+    let message = match catch_unwind(AssertUnwindSafe(prepared)) {
         Ok(Ok(result)) => return result,
         Ok(Err(glassox_core::Error::Interrupted)) => String::new(),
         Ok(Err(error)) => format!("{error:?}"),
+        Err(panic) if panic.is::<Shortage>() => "out of memory".into(),
         Err(panic) => {
             let literal = panic.downcast_ref::<&str>().map(|text| text.to_string());
             literal.or_else(|| panic.downcast_ref::<String>().cloned()).unwrap_or_else(|| "a panic".into())

@@ -86,6 +86,7 @@ impl Runtime<'_> {
 
     /// Fails once the caller has asked to stop. Every long loop calls this.
     pub fn check(&self) -> Result<()> {
+        memory::check();
         let due = self.caller.as_ref().filter(|(checks, _)| checks.fetch_add(1, Relaxed) % 16 == 15);
         let polled = due.and_then(|(_, polled)| polled.try_lock().ok());
         if let Some(mut polled) = polled.filter(|polled| polled.elapsed() > POLL_EVERY) {

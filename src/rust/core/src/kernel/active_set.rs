@@ -70,7 +70,7 @@ impl ActiveSet {
 
     fn reserve(&mut self, size: usize) {
         if self.root.nrows() < size {
-            self.root.resize_with(size + size / 2, size + size / 2, |_, _| 0.0);
+            memory::resize_matrix(&mut self.root, size + size / 2, size + size / 2, |_, _| 0.0);
         }
     }
 

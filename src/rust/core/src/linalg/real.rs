@@ -7,6 +7,7 @@ use pulp::Simd;
 pub trait Real:
     Copy
     + Default
+    + memory::Zeroable
     + Send
     + Sync
     + PartialOrd

@@ -40,7 +40,7 @@ impl Covariance<'_> {
         match self {
             Self::Stored(s) => visit(s.submatrix(corner.0, corner.1, rows, columns)),
             Self::FromData(z) => {
-                scratch.resize_with(rows, columns, |_, _| 0.0);
+                memory::resize_matrix(scratch, rows, columns, |_, _| 0.0);
                 let (left, right) = (z.subcols(corner.0, rows), z.subcols(corner.1, columns));
                 matmul(scratch.as_mut(), Accum::Replace, left.transpose(), right, 1.0, Par::Seq);
                 visit(scratch.as_ref())
@@ -61,7 +61,7 @@ impl Covariance<'_> {
                 }
             }
             Self::FromData(z) => {
-                let chosen = Mat::from_fn(z.nrows(), members.len(), |row, j| z[(row, members[j])] * scale[j]);
+                let chosen = memory::matrix(z.nrows(), members.len(), |row, j| z[(row, members[j])] * scale[j]);
                 write_cross_product(chosen.as_ref(), block.view_mut(), runtime)?;
             }
         }

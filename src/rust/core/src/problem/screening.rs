@@ -1,6 +1,7 @@
 //! Exact screening: the solution is block diagonal over the connected components of `|S| > L`.
 
 use faer::{Mat, MatRef};
+use memory::Grow;
 
 use crate::error::{Error, Result};
 use crate::linalg::vector::any_exceeds;
@@ -58,7 +59,7 @@ impl Screen {
                 runtime.advance(share / tiles.len() as f64);
                 Ok(())
             })?;
-            screen.pairs.extend(found.into_iter().flatten());
+            screen.pairs.append_all(found.into_iter().flatten());
             // A growing list holds up to twice its length.
             let bytes = (screen.pairs.len() * 2 * size_of::<Pair>()) as f64;
             match budget {
@@ -113,8 +114,8 @@ impl Screen {
     pub fn partners(&self, lambda: f64) -> Vec<Vec<u32>> {
         let mut partners = vec![Vec::new(); self.size];
         for pair in self.pairs.iter().filter(|pair| pair.strength > KEPT_SHARE * lambda) {
-            partners[pair.i as usize].push(pair.j);
-            partners[pair.j as usize].push(pair.i);
+            partners[pair.i as usize].append_one(pair.j);
+            partners[pair.j as usize].append_one(pair.i);
         }
         partners
     }

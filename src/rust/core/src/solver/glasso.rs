@@ -1,6 +1,8 @@
 //! GLASSO, Algorithm 1: block coordinate ascent on the dual. For each column, solve a lasso on `W_11` and set
 //! `w_12 = W_11 beta`. Here `beta` holds regression coefficients, `-theta_12 / theta_22`.
 
+use memory::Grow;
+
 use super::Solver;
 use super::accelerated::{Mixable, State};
 use crate::error::Result;
@@ -216,14 +218,14 @@ impl<T: Real> Solver for Glasso<'_, T> {
     /// The average of the working precision and its transpose.
     fn precision(&self) -> SparseSymmetric {
         let size = self.dual_box.size();
-        let (mut triangle, mut support) = (Vec::with_capacity(size * size.min(16)), Vec::with_capacity(size));
+        let (mut triangle, mut support) = (memory::with_capacity(size * size.min(16)), Vec::with_capacity(size));
         for j in 0..size {
-            triangle.push((j, j, self.diagonal[j]));
+            triangle.append_one((j, j, self.diagonal[j]));
             support.clear();
             select([self.coefficients.column(j)], &mut support, |[beta]| beta != T::ZERO);
             for i in support.iter().map(|&i| i as usize) {
                 if i < j || self.coefficients[(j, i)] == T::ZERO {
-                    triangle.push((i, j, (self.working_precision(i, j) + self.working_precision(j, i)) / 2.0));
+                    triangle.append_one((i, j, (self.working_precision(i, j) + self.working_precision(j, i)) / 2.0));
                 }
             }
         }

@@ -3,7 +3,7 @@
 //! In a graph with many long cycles, the variables that are eliminated last all become joined. That core is kept as a
 //! dense matrix, on which everything is many times faster.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::dyn_stack::MemStack;
 use faer::sparse::linalg::cholesky::supernodal::SupernodalLltRef;
 use faer::sparse::linalg::cholesky::{
     SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
@@ -12,7 +12,7 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Par, Side};
 
 use super::DenseFactor;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::linalg::matrix::{Packed, SparseSymmetric, Square};
 
 fn pattern(matrix: &Packed) -> SymbolicSparseColMatRef<'_, usize> {
@@ -38,8 +38,8 @@ impl Analysis {
     /// `None` unless the matrix is positive definite.
     pub fn factor(self) -> Option<SparseFactor> {
         let symbolic = &self.symbolic;
-        let mut values = vec![0.0; symbolic.len_val()];
-        let mut scratch = MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()));
+        let mut values = memory::zeros(symbolic.len_val());
+        let mut scratch = memory::scratch(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()));
         let matrix = SparseColMatRef::new(pattern(&self.matrix), &self.matrix.values);
         let stack = MemStack::new(&mut scratch);
         symbolic
@@ -63,7 +63,8 @@ impl Analysis {
                 entries.for_each(|(i, value)| core[(i - core_start, j - core_start)] = value);
             } else {
                 diagonal.extend(entries.next().map(|(_, value)| value));
-                below.push(entries.filter(|&(_, value)| value != 0.0).map(|(i, value)| (i as u32, value)).collect());
+                let kept = entries.filter(|&(_, value)| value != 0.0);
+                below.push(memory::collect(kept.map(|(i, value)| (i as u32, value))));
             }
         };
         match symbolic.raw() {
@@ -122,7 +123,7 @@ impl SparseFactor {
         let matrix = Packed::from_columns(matrix.size(), |j| matrix.column(j));
         let symbolic =
             factorize_symbolic_cholesky(pattern(&matrix), Side::Upper, SymmetricOrdering::Amd, Default::default())
-                .map_err(|_| Error::TooLarge(4.0 * (matrix.size() as f64).powi(2)))?;
+                .unwrap_or_else(|_| memory::fail(size_of_val(&matrix.rows[..])));
         Ok(Analysis { matrix, symbolic })
     }
 

@@ -18,7 +18,7 @@ pub struct Aligned<T> {
 
 impl<T: Real> Aligned<T> {
     pub fn zeros(size: usize) -> Self {
-        let mut storage = vec![T::ZERO; padded(size) + LANES];
+        let mut storage = memory::zeros::<T>(padded(size) + LANES);
         let offset = storage.as_ptr().align_offset(64).min(LANES);
         storage.truncate(offset + padded(size));
         Self { storage, offset }

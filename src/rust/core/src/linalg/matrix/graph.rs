@@ -1,5 +1,7 @@
 //! A sparse symmetric matrix whose rows and columns can be replaced.
 
+use memory::Grow;
+
 use super::SparseSymmetric;
 use crate::linalg::real::Real;
 
@@ -21,7 +23,7 @@ impl<T: Real> Graph<T> {
             if i == j {
                 graph.diagonal[j] = T::narrow(value)
             } else {
-                graph.edges[j].push((i as u32, T::narrow(value)))
+                graph.edges[j].append_one((i as u32, T::narrow(value)))
             }
         }
         graph

@@ -3,11 +3,17 @@
 use super::SparseSymmetric;
 
 /// The upper triangle and the diagonal, in compressed columns with ascending rows.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub struct Packed {
     pub starts: Vec<usize>,
     pub rows: Vec<usize>,
     pub values: Vec<f64>,
+}
+
+impl Clone for Packed {
+    fn clone(&self) -> Self {
+        Self { starts: memory::copy(&self.starts), rows: memory::copy(&self.rows), values: memory::copy(&self.values) }
+    }
 }
 
 impl Packed {
@@ -18,7 +24,8 @@ impl Packed {
             column(j).filter(|&(i, _)| i >= j).for_each(|(i, _)| starts[i + 1] += 1);
         }
         (0..size).for_each(|j| starts[j + 1] += starts[j]);
-        let (mut rows, mut values, mut next) = (vec![0; starts[size]], vec![0.0; starts[size]], starts.clone());
+        let (mut rows, mut values) = (memory::zeros(starts[size]), memory::zeros(starts[size]));
+        let mut next = starts.clone();
         for j in 0..size {
             for (i, value) in column(j).filter(|&(i, _)| i >= j) {
                 (rows[next[i]], values[next[i]]) = (j, value);

@@ -1,14 +1,21 @@
 //! A sparse symmetric matrix with whole columns: the form that is computed with.
 
+use memory::Grow;
+
 use super::Square;
 use crate::linalg::vector::select;
 
 /// Both triangles and the diagonal, by columns. The rows of a column are in no set order.
-#[derive(Clone)]
 pub struct SparseSymmetric {
     starts: Vec<usize>,
     rows: Vec<u32>,
     values: Vec<f64>,
+}
+
+impl Clone for SparseSymmetric {
+    fn clone(&self) -> Self {
+        Self { starts: memory::copy(&self.starts), rows: memory::copy(&self.rows), values: memory::copy(&self.values) }
+    }
 }
 
 impl SparseSymmetric {
@@ -16,7 +23,7 @@ impl SparseSymmetric {
     fn without_columns(size: usize) -> Self {
         let (mut starts, entries) = (Vec::with_capacity(size + 1), size * size.min(24));
         starts.push(0);
-        Self { starts, rows: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
+        Self { starts, rows: memory::with_capacity(entries), values: memory::with_capacity(entries) }
     }
 
     /// Builds column after column, each with [`SparseSymmetric::push`].
@@ -33,8 +40,8 @@ impl SparseSymmetric {
     #[inline]
     pub fn push(&mut self, row: usize, value: f64) {
         if value != 0.0 {
-            self.rows.push(row as u32);
-            self.values.push(value);
+            self.rows.append_one(row as u32);
+            self.values.append_one(value);
         }
     }
 
@@ -46,7 +53,8 @@ impl SparseSymmetric {
             starts[i + 1] += usize::from(i != j);
         }
         (0..size).for_each(|j| starts[j + 1] += starts[j]);
-        let (mut rows, mut values, mut next) = (vec![0; starts[size]], vec![0.0; starts[size]], starts.clone());
+        let (mut rows, mut values) = (memory::zeros(starts[size]), memory::zeros(starts[size]));
+        let mut next = starts.clone();
         let mut place = |i: usize, j: usize, value: f64| {
             (rows[next[j]], values[next[j]]) = (i as u32, value);
             next[j] += 1;
@@ -68,8 +76,9 @@ impl SparseSymmetric {
         let mut matrix = Self::without_columns(dense.size());
         for j in 0..dense.size() {
             let column = dense.column(j);
+            matrix.rows.make_room(column.len());
             select([column], &mut matrix.rows, |[value]| value != 0.0);
-            matrix.values.extend(matrix.rows[matrix.starts[j]..].iter().map(|&i| column[i as usize]));
+            matrix.values.append_all(matrix.rows[matrix.starts[j]..].iter().map(|&i| column[i as usize]));
             matrix.starts.push(matrix.rows.len());
         }
         matrix

@@ -1,0 +1,102 @@
+//! Counterparts of `vec!`, `collect` and the methods that grow a vector.
+
+use std::alloc::{Layout, alloc_zeroed};
+
+use bytemuck::Zeroable;
+
+use crate::cushion::without_cushion;
+use crate::obtain;
+
+fn bytes_of<T>(length: usize) -> usize {
+    length.saturating_mul(size_of::<T>())
+}
+
+/// Whether the system would give this many bytes now.
+pub fn has_room(bytes: usize) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let found = without_cushion(|| probe.try_reserve_exact(bytes).is_ok());
+    // An allocation that nothing reads may be optimised away.
+    std::hint::black_box(&mut probe);
+    found
+}
+
+/// As `vec![0; length]`: pages that are never written take no memory.
+pub fn zeros<T: Zeroable>(length: usize) -> Vec<T> {
+    const { assert!(size_of::<T>() > 0) };
+    if length == 0 {
+        return Vec::new();
+    }
+    obtain(bytes_of::<T>(length), || {
+        let layout = Layout::array::<T>(length).ok()?;
+        // SAFETY: the layout is not empty.
+        let start = unsafe { alloc_zeroed(layout) }.cast::<T>();
+        // SAFETY: the global allocator gave room for exactly `length` values, and zero bytes are a valid `T`.
+        (!start.is_null()).then(|| unsafe { Vec::from_raw_parts(start, length, length) })
+    })
+}
+
+pub fn with_capacity<T>(capacity: usize) -> Vec<T> {
+    let mut values = Vec::new();
+    obtain(bytes_of::<T>(capacity), || values.try_reserve_exact(capacity).ok());
+    values
+}
+
+/// As `vec![value; length]`.
+pub fn filled<T: Clone>(value: T, length: usize) -> Vec<T> {
+    let mut values = with_capacity(length);
+    values.resize(length, value);
+    values
+}
+
+pub fn copy<T: Clone>(values: &[T]) -> Vec<T> {
+    let mut copy = with_capacity(values.len());
+    copy.extend_from_slice(values);
+    copy
+}
+
+pub fn collect<T>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut values = Vec::new();
+    values.append_all(items);
+    values
+}
+
+pub trait Grow<T> {
+    /// As `reserve`. After it, that many plain `push` calls allocate nothing.
+    fn make_room(&mut self, more: usize);
+    /// As `push`.
+    fn append_one(&mut self, item: T);
+    /// As `extend`.
+    fn append_all(&mut self, items: impl IntoIterator<Item = T>);
+}
+
+impl<T> Grow<T> for Vec<T> {
+    #[inline(always)]
+    fn make_room(&mut self, more: usize) {
+        #[cold]
+        fn grow<T>(values: &mut Vec<T>, more: usize) {
+            let capacity = values.len().saturating_add(more).max(2 * values.capacity());
+            obtain(bytes_of::<T>(capacity), || values.try_reserve(more).ok());
+        }
+        if self.capacity() - self.len() < more {
+            grow(self, more);
+        }
+    }
+
+    #[inline(always)]
+    fn append_one(&mut self, item: T) {
+        self.make_room(1);
+        self.push(item);
+    }
+
+    #[inline]
+    fn append_all(&mut self, items: impl IntoIterator<Item = T>) {
+        let items = items.into_iter();
+        let (fewest, most) = items.size_hint();
+        self.make_room(fewest);
+        if most.is_some_and(|most| most <= self.capacity() - self.len()) {
+            self.extend(items);
+        } else {
+            items.for_each(|item| self.append_one(item));
+        }
+    }
+}

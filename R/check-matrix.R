@@ -14,7 +14,7 @@ as_base_matrix <- function(value, arg) {
     return(Matrix::as.matrix(value))
   }
   if (is.data.frame(value)) return(data_frame_to_matrix(value, arg))
-  if (is.matrix(value) && is.numeric(value)) return(matrix(as.double(value), nrow(value), dimnames = dimnames(value)))
+  if (is.matrix(value) && is.numeric(value)) return(matrix(own_numbers(value), nrow(value), dimnames = dimnames(value)))
   value
 }
 
@@ -29,7 +29,7 @@ data_frame_to_matrix <- function(frame, arg) {
   shared <- rep(widths > 1L, widths)
   labels[shared] <- paste0(labels[shared], ".", sequence(widths)[shared])
 
-  values <- as.double(unlist(lapply(columns, as.double), use.names = FALSE))
+  values <- as.double(unlist(lapply(columns, own_numbers), use.names = FALSE))
   dim(values) <- c(nrow(frame), sum(widths))
   dimnames(values) <- list(if (is.character(attr(frame, "row.names"))) row.names(frame), labels)
   values

@@ -28,7 +28,10 @@ covariance_input <- function(x, s, n, settings, threads) {
   } else {
     list(s = data_to_covariance(x, settings, threads), z = NULL)
   }
-  c(input, list(variables = colnames(x), p = ncol(x), n = sample_size(x, n, settings$missing)))
+  n <- sample_size(x, n, settings$missing)
+  center <- unname(colMeans(x, na.rm = TRUE))
+  scale <- if (settings$standardize) unname(apply(x, 2L, stats::sd, na.rm = TRUE)) else rep(1, ncol(x))
+  c(input, list(center = center, scale = scale, variables = colnames(x), p = ncol(x), n = n))
 }
 
 apply_missing_rule <- function(x, missing) {

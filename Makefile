@@ -13,11 +13,11 @@ override CARGO_TARGET_DIR := $(if $(filter /%,$(CARGO_TARGET_DIR)),,$(CURDIR)/)$
 export CARGO_TARGET_DIR
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: help demo install library test acceptance lint docs dist check bench paper clean
+.PHONY: help demo install library test acceptance soak lint docs dist check oldest-rust debian13 aarch64 bench paper clean
 .NOTPARALLEL:
 
 help: ## list the targets
-	@sed -n 's/^\([a-z]*\):.*## \(.*\)/make \1: \2/p' Makefile
+	@sed -n 's/^\([a-z0-9-]*\):.*## \(.*\)/make \1: \2/p' Makefile
 
 demo: library ## fit a path to real data and choose a network
 	$(RSCRIPT) tools/demo.R
@@ -35,6 +35,9 @@ test: needs-test library ## run the Rust and R tests
 acceptance: library ## run the hard inputs in SHARED
 	$(RSCRIPT) "$(SHARED)/acceptance/run.R"
 
+soak: library ## fit 100,000 random problems; ARGS=help lists the options
+	$(RSCRIPT) tools/soak/run.R $(ARGS)
+
 lint: needs-lint library ## run rustfmt, clippy and lintr
 	cargo fmt --all --check --manifest-path src/rust/Cargo.toml
 	cargo clippy $(CARGO_FLAGS) --all-targets -- -D warnings
@@ -48,6 +51,15 @@ dist: needs-dist ## make the release tarball, with its crates
 
 check: dist ## run R CMD check --as-cran on the tarball
 	sh tools/check.sh $(TARBALL)
+
+oldest-rust: needs-chroot ## check that the code compiles with the oldest Rust that we state
+	sh tools/debian13.sh 'sh tools/check-oldest-rust.sh'
+
+debian13: needs-chroot dist ## run the demo and the tests, and install the tarball, on a stock Debian 13
+	sh tools/debian13.sh 'make demo test; R CMD INSTALL --library=.build/library $(TARBALL)' $(TARBALL)
+
+aarch64: needs-chroot ## run the core's tests on 64-bit ARM, under qemu
+	sh tools/debian13.sh 'sh tools/test-aarch64.sh'
 
 bench: needs-bench library ## run the benchmarks; ARGS=help lists the options
 	$(RSCRIPT) bench/run.R bench data="$(SHARED)/data" $(ARGS)

@@ -6,6 +6,7 @@ needed=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' src/rust/Cargo.toml)
 refuse() {
   echo "glassox needs cargo and rustc $needed or later, but $1." >&2
   echo "Install Rust from https://rustup.rs or your system's packages, or run 'rustup update'." >&2
+  echo "Debian 13 has it as cargo and rustc, and Debian 12 as cargo-web and rustc-web." >&2
   exit 1
 }
 

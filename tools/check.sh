@@ -11,6 +11,9 @@ export R_CRAN_WEB="file://$work/repository" R_PROFILE_USER="$work/profile.R"
 echo 'options(repos = sapply(c("CRAN", "BioCsoft", "BioCann", "BioCexp"), function(name) Sys.getenv("R_CRAN_WEB")))' \
   > "$R_PROFILE_USER"
 
+# tools/setup.sh has named any suggested package that cannot be had.
+export _R_CHECK_FORCE_SUGGESTS_=false
+
 # R's default font for the manual is missing from a basic LaTeX.
 export R_RD4PDF=times,hyper
 command -v pdflatex >/dev/null || set -- --no-manual "$@"

@@ -27,6 +27,11 @@ map_futures <- function(items, task, ..., bar) {
   # Some backends draw random numbers for their own ends, which would make later results depend on the plan.
   seed <- globalenv()[[".Random.seed"]]
   if (!is.null(seed)) on.exit(assign(".Random.seed", seed, envir = globalenv()))
+  # future's default limit guards against sending large objects by accident. Here the workers need the data.
+  if (!has_globals_limit()) {
+    old <- options(future.globals.maxSize = Inf)
+    on.exit(options(old), add = TRUE)
+  }
   done <- 0
   count_task <- function(condition) {
     done <<- done + 1
@@ -37,8 +42,20 @@ map_futures <- function(items, task, ..., bar) {
       items, run_on_worker, task = task, arguments = list(...), announce = !is.null(bar$update),
       future.globals = FALSE, future.packages = "glassox"
     ),
-    glassox_task_done = count_task
+    glassox_task_done = count_task, error = raise_if_over_globals_limit
   )
+}
+
+has_globals_limit <- function() {
+  !is.null(getOption("future.globals.maxSize")) || nzchar(Sys.getenv("R_FUTURE_GLOBALS_MAXSIZE"))
+}
+
+raise_if_over_globals_limit <- function(error) {
+  if (inherits(error, "glassox_error") || !grepl("exceeds the maximum allowed size", conditionMessage(error))) return()
+  memory_error(NA_real_, paste0(
+    "The data are too large to send to the workers of the future plan, under the limit that you have set. Raise ",
+    "`options(future.globals.maxSize = )`, or use `future::plan(\"sequential\")`. future says: ", conditionMessage(error)
+  ))
 }
 
 # The plan decides how many cores are busy, so a worker uses one.

@@ -58,3 +58,21 @@ test_that("batchtools jobs give the same results", {
   expect_identical(seeded_script(named_chain(), correlation = "spearman"), expected)
   expect_false(map_tasks(1, describe_worker, threads = 2, bar = list())[[1]][1] == Sys.getpid())
 })
+
+test_that("data beyond future's default limit reach the workers, unless the user has set a limit", {
+  skip_if_not(future::supportsMulticore())
+  local_plan(future::multicore, workers = 2)
+  withr::local_options(future.globals.maxSize = NULL)
+  withr::local_envvar(R_FUTURE_GLOBALS_MAXSIZE = NA)
+  # This counts as 800 MB, but R never makes its entries.
+  large <- seq_len(2e8)
+  measure <- function(item, data, threads) length(data)
+  environment(measure) <- baseenv()
+  expect_identical(map_tasks(1:2, measure, data = large, threads = 1, bar = list()), list(200000000L, 200000000L))
+  expect_null(getOption("future.globals.maxSize"))
+
+  withr::local_options(future.globals.maxSize = 1e4)
+  x <- chain_data(2000, 8)
+  expect_classed_error(select_cv(x, nlambda = 3, folds = 2), "glassox_too_large", "future.globals.maxSize")
+  expect_identical(getOption("future.globals.maxSize"), 1e4)
+})

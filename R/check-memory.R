@@ -22,3 +22,33 @@ describe_excess <- function(bytes, what, alternative) {
     " To raise the limit, set `options(glassox.memory_limit = )` in bytes."
   )
 }
+
+# The system's refusal, as opposed to ours. It is no input error: the same call may work on another machine.
+out_of_memory_error <- function(cause, bytes = NA_real_) {
+  glassox_error(
+    c("glassox_out_of_memory", "glassox_too_large"),
+    "There is not enough memory: ", cause, ". Use larger penalties or fewer variables, free some memory, ",
+    "or raise the limit on this process.",
+    fields = list(bytes = bytes)
+  )
+}
+
+# The value of `code`. R's own failures to allocate have no class, and get ours.
+with_memory_errors <- function(code) withCallingHandlers(code, simpleError = raise_if_out_of_memory)
+
+raise_if_out_of_memory <- function(error) {
+  templates <- c(
+    "cannot allocate vector of size %0.1f Gb", "cannot allocate vector of size %0.1f Mb",
+    "cannot allocate vector of size %0.f Kb", "cannot allocate memory block of size %0.1f Gb",
+    "cannot allocate memory block of size %0.f Tb", "memory exhausted (limit reached?)",
+    "vector memory exhausted (limit reached?)", "cons memory exhausted (limit reached?)",
+    "vector memory limit of %0.1f %s reached, see mem.maxVSize()",
+    "'R_Calloc' could not allocate memory (%.0f of %u bytes)"
+  )
+  wordings <- c(templates, gettext(templates, domain = "R"))
+  patterns <- paste0("\\Q", gsub("%[0-9.$]*[a-z]+", "\\\\E.+\\\\Q", wordings), "\\E")
+  text <- conditionMessage(error)
+  if (any(vapply(patterns, grepl, NA, text, perl = TRUE, useBytes = TRUE))) {
+    out_of_memory_error(paste0("R says \"", text, "\""))
+  }
+}

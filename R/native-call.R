@@ -7,36 +7,35 @@
 #' @useDynLib glassox, .registration = TRUE
 NULL
 
-# Runs the `routine` of that name in the bindings, on the caller's `arguments`, an environment.
+# Runs the `routine` of that name in the bindings, on the caller's `arguments`, an environment. `progress` is NULL or a
+# function of the share that is done.
 #
-# Rust calls `poll` now and then on this thread. An interrupt or an expired time limit is caught there, so that
-# Rust can stop its threads and free its memory, and is raised again here.
+# An error, an interrupt or an expired time limit reaches its handlers as usual. Rust stops its threads and frees its
+# memory before R goes on to them. A failure in Rust comes back as a "native_stop", with the `seconds` spent and one of:
+#   refused   the size in bytes of an allocation that the system refused
+#   too_long  a count or an index that is beyond R's integers
+#   fault     the message of a panic
 call_native <- function(routine, arguments, threads = 1L, progress = NULL) {
-  caught <- NULL
-  keep <- function(condition) {
-    caught <<- condition
-    FALSE
-  }
-  poll <- function(fraction) {
-    tryCatch(allowInterrupts({
-      if (!is.null(progress)) progress(fraction)
-      Sys.sleep(0) # R looks for interrupts here.
-      TRUE
-    }), interrupt = keep, error = keep)
-  }
   arguments <- as.list.environment(arguments)
-  threads <- as.double(threads)
-  # Otherwise R could notice an interrupt in `poll` before its handlers are set.
-  result <- suspendInterrupts(.Call(wrap__run_routine, routine, arguments, threads, poll))
-  if (!is.null(caught) || inherits(result, "native_stop")) raise_native_stop(result, caught)
-  result
+  result <- .Call(wrap__run_routine, routine, arguments, threads, progress)
+  if (!inherits(result, "native_stop")) return(result)
+  # Rust's requests do not make R collect its garbage, which may be all that is in the way.
+  if (!is.null(result$refused) && result$seconds < 10) {
+    gc()
+    result <- .Call(wrap__run_routine, routine, arguments, threads, progress)
+  }
+  if (inherits(result, "native_stop")) raise_native_stop(result) else result
 }
 
-raise_native_stop <- function(result, caught) {
-  if (inherits(caught, "error")) stop(caught)
-  if (is.null(caught) && nzchar(result)) {
-    glassox_error("glassox_internal_error", "glassox failed internally; please report this: ", result)
+raise_native_stop <- function(stopped) {
+  if (!is.null(stopped$refused)) {
+    out_of_memory_error(paste("the system refused another", describe_bytes(stopped$refused)), stopped$refused)
   }
-  signalCondition(structure(list(), class = c("interrupt", "condition")))
-  invokeRestart("abort")
+  if (!is.null(stopped$too_long)) {
+    memory_error(12 * stopped$too_long, paste(
+      "The result would have", format_count(stopped$too_long), "entries or more, and a sparse matrix in R holds",
+      format_count(.Machine$integer.max), "at most. Use a larger penalty."
+    ))
+  }
+  glassox_error("glassox_internal_error", "glassox failed internally; please report this: ", stopped$fault)
 }

@@ -11,7 +11,10 @@ in_new_session <- function(code) {
   writeLines(deparse(program), script)
   # R CMD check sets R_TESTS to a start-up file that the new process would not find.
   withr::local_envvar(R_TESTS = "")
-  system2(file.path(R.home("bin"), "Rscript"), c("--vanilla", shQuote(script)), timeout = 120)
+  log <- withr::local_tempfile()
+  rscript <- file.path(R.home("bin"), "Rscript")
+  status <- system2(rscript, c("--vanilla", shQuote(script)), stdout = log, stderr = log, timeout = 120)
+  if (status != 0) stop("The process ended with status ", status, ":\n", paste(readLines(log), collapse = "\n"))
   readRDS(result)
 }
 

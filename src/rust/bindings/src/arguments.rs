@@ -1,35 +1,144 @@
 //! Views of R's arguments, without copies. R has checked them, so a wrong type is a bug and panics.
 
-use extendr_api::prelude::*;
+use std::cell::Cell;
+use std::ffi::CStr;
+
+use extendr_ffi::SEXPTYPE::{INTSXP, LGLSXP, NILSXP, REALSXP, STRSXP, VECSXP};
+use extendr_ffi::{
+    DATAPTR_RO, R_CHAR, R_DimSymbol, R_NamesSymbol, R_NilValue, Rf_getAttrib, Rf_install, SEXP, SEXPTYPE, TYPEOF,
+    VECTOR_ELT, XLENGTH,
+};
 use faer::MatRef;
 use glassox_core::{Method, Packed, Route};
 
-pub struct Arguments(Vec<(&'static str, Robj)>);
+use crate::jumps::call_r;
+
+/// An argument of the call from R, or a part of one. It must not be kept beyond that call.
+#[derive(Clone, Copy)]
+pub struct Object(SEXP);
+
+impl Object {
+    /// # Safety
+    /// R keeps `object`, unchanged, for as long as this and its views are used.
+    pub unsafe fn new(object: SEXP) -> Self {
+        Self(object)
+    }
+
+    fn is(self, kind: SEXPTYPE) -> bool {
+        // SAFETY: see `new`, here and below.
+        unsafe { TYPEOF(self.0) == kind }
+    }
+
+    /// `None` unless this is a vector of that `kind`.
+    ///
+    /// # Safety
+    /// Its entries are of type `T`.
+    unsafe fn entries<T>(self, kind: SEXPTYPE) -> Option<&'static [T]> {
+        self.is(kind).then(|| unsafe {
+            let found = Cell::new((std::ptr::null(), 0));
+            // R makes the entries of a vector such as `1:n` only now.
+            call_r(|| {
+                found.set((DATAPTR_RO(self.0), XLENGTH(self.0) as usize));
+                R_NilValue
+            });
+            match found.get() {
+                (_, 0) => &[][..],
+                (start, length) => std::slice::from_raw_parts(start.cast(), length),
+            }
+        })
+    }
+
+    fn doubles(self) -> Option<&'static [f64]> {
+        unsafe { self.entries(REALSXP) }
+    }
+
+    fn integers(self) -> Option<&'static [i32]> {
+        unsafe { self.entries(INTSXP) }
+    }
+
+    fn texts(self) -> Option<impl Iterator<Item = &'static CStr>> {
+        unsafe { Some(self.entries::<SEXP>(STRSXP)?.iter().map(|&text| CStr::from_ptr(R_CHAR(text)))) }
+    }
+
+    fn flag(self) -> Option<bool> {
+        match unsafe { self.entries::<i32>(LGLSXP) }? {
+            &[value] if value != i32::MIN => Some(value != 0),
+            _ => None,
+        }
+    }
+
+    pub fn number(self) -> Option<f64> {
+        match (self.doubles(), self.integers()) {
+            (Some(&[value]), _) if !value.is_nan() => Some(value),
+            (_, Some(&[value])) if value != i32::MIN => Some(value.into()),
+            _ => None,
+        }
+    }
+
+    pub fn text(self) -> Option<&'static str> {
+        self.texts()?.next()?.to_str().ok()
+    }
+
+    /// Indices that count from `first`, counted from zero.
+    fn indices(self, first: usize) -> Option<Vec<usize>> {
+        let given = self.integers()?;
+        let are_valid = given.iter().all(|&index| index >= first as i32);
+        are_valid.then(|| memory::collect(given.iter().map(|&index| index as usize - first)))
+    }
+
+    /// For the dimensions and the names of a vector, R gives what it has stored, and allocates nothing.
+    fn attribute(self, name: SEXP) -> Self {
+        Self(unsafe { Rf_getAttrib(self.0, name) })
+    }
+
+    /// A vector without dimensions is one column.
+    fn matrix(self) -> Option<MatRef<'static, f64>> {
+        let values = self.doubles()?;
+        let (rows, columns) = match self.attribute(unsafe { R_DimSymbol }).integers() {
+            Some(&[rows, columns]) => (rows as usize, columns as usize),
+            _ => (values.len(), 1),
+        };
+        Some(MatRef::from_column_major_slice(values, rows, columns))
+    }
+}
+
+pub struct Arguments(Vec<(&'static CStr, Object)>);
 
 impl Arguments {
-    pub fn new(named: &List) -> Self {
-        Self(named.iter().collect())
+    pub fn new(named: Object) -> Self {
+        assert!(named.is(VECSXP), "the arguments are not a list");
+        // SAFETY: a list has an item for each of its names.
+        let item = |position| Object(unsafe { VECTOR_ELT(named.0, position) });
+        let names = named.attribute(unsafe { R_NamesSymbol }).texts();
+        Self(names.map_or_else(Vec::new, |names| names.zip((0..).map(item)).collect()))
     }
 
-    fn get(&self, name: &str) -> &Robj {
-        &self.0.iter().find(|(key, _)| *key == name).unwrap_or_else(|| panic!("`{name}` is missing")).1
+    /// Each argument with its name as an R symbol.
+    pub fn by_symbol(&self) -> impl Iterator<Item = (SEXP, SEXP)> {
+        // SAFETY: the name ends in a zero, and R never frees a symbol.
+        self.0.iter().map(|&(name, value)| (call_r(|| unsafe { Rf_install(name.as_ptr()) }), value.0))
     }
 
-    fn read<'a, T>(&'a self, name: &str, convert: impl FnOnce(&'a Robj) -> Option<T>) -> T {
+    fn get(&self, name: &str) -> Object {
+        let found = self.0.iter().find(|(key, _)| key.to_bytes() == name.as_bytes());
+        found.unwrap_or_else(|| panic!("`{name}` is missing")).1
+    }
+
+    fn read<T>(&self, name: &str, convert: impl FnOnce(Object) -> Option<T>) -> T {
         convert(self.get(name)).unwrap_or_else(|| panic!("`{name}` has the wrong type or value"))
     }
 
     /// `None` for NULL.
     pub fn optional<'a, T>(&'a self, name: &str, read: impl FnOnce(&'a Self, &str) -> T) -> Option<T> {
-        (!self.get(name).is_null()).then(|| read(self, name))
+        (!self.get(name).is(NILSXP)).then(|| read(self, name))
     }
 
     pub fn flag(&self, name: &str) -> bool {
-        self.read(name, Robj::as_bool)
+        self.read(name, Object::flag)
     }
 
     pub fn number(&self, name: &str) -> f64 {
-        self.read(name, |value| value.as_real().or_else(|| value.as_integer().map(f64::from)))
+        self.read(name, Object::number)
     }
 
     pub fn count(&self, name: &str) -> usize {
@@ -37,39 +146,40 @@ impl Arguments {
     }
 
     pub fn numbers(&self, name: &str) -> &[f64] {
-        self.read(name, Robj::as_real_slice)
+        self.read(name, Object::doubles)
     }
 
     pub fn matrix(&self, name: &str) -> MatRef<'_, f64> {
-        let value = self.get(name);
-        MatRef::from_column_major_slice(self.numbers(name), value.nrows(), value.ncols())
+        self.read(name, Object::matrix)
     }
 
-    pub fn list(&self, name: &str) -> List {
-        self.read(name, Robj::as_list)
+    /// A list with names.
+    pub fn list(&self, name: &str) -> Self {
+        Self::new(self.get(name))
     }
 
     /// Counted from zero.
     pub fn positions(&self, name: &str) -> Vec<usize> {
-        self.read(name, Robj::as_integer_slice).iter().map(|&position| position as usize - 1).collect()
+        self.read(name, |value| value.indices(1))
     }
 
     /// The rows of a two-column matrix of positions.
     pub fn pairs(&self, name: &str) -> Vec<(usize, usize)> {
         let positions = self.positions(name);
         let (first, second) = positions.split_at(positions.len() / 2);
-        first.iter().copied().zip(second.iter().copied()).collect()
+        memory::collect(first.iter().copied().zip(second.iter().copied()))
     }
 
     pub fn packed(&self, name: &str) -> Packed {
-        let slots = Self::new(&self.list(name));
-        let indices = |slot| slots.read(slot, Robj::as_integer_slice).iter().map(|&index| index as usize).collect();
-        Packed { starts: indices("p"), rows: indices("i"), values: slots.numbers("x").to_vec() }
+        let slots = self.list(name);
+        let indices = |slot| slots.read(slot, |value| value.indices(0));
+        Packed { starts: indices("p"), rows: indices("i"), values: memory::copy(slots.numbers("x")) }
     }
 
     pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> T {
         self.read(name, |value| {
-            choices.iter().find(|(label, _)| Some(*label) == value.as_str()).map(|&(_, choice)| choice)
+            let given = value.text()?;
+            choices.iter().find(|(label, _)| *label == given).map(|&(_, choice)| choice)
         })
     }
 

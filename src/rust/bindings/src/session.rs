@@ -1,43 +1,42 @@
-//! What keeps the R session safe during a call: polling for interrupts, and catching panics.
+//! What keeps the R session alive during a call: whatever goes wrong in Rust goes back as a value.
 
 use std::alloc::System;
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Instant;
 
-use extendr_api::prelude::*;
-use glassox_core::Host;
+use glassox_core::{Host, Result};
 use memory::{Cushioned, Shortage};
+
+use crate::arguments::Object;
+use crate::jumps::poll;
+use crate::values::{TooLong, Value};
 
 #[global_allocator]
 static ALLOCATOR: Cushioned<System> = Cushioned::new(System);
 
-struct Poll<'a>(&'a Function);
-
-// SAFETY: `Host` runs its callback only on the thread that called the core, which is R's own.
-unsafe impl Sync for Poll<'_> {}
-
-impl Poll<'_> {
-    /// extendr evaluates the call in a top-level context, so no R error or interrupt can jump over Rust frames.
-    fn should_go_on(&self, done: f64) -> bool {
-        self.0.call(pairlist!(done)).is_ok_and(|answer| answer.as_bool() == Some(true))
-    }
+/// The value of `work`, or a list of class `native_stop` that says why there is none: see `R/native-call.R`.
+pub fn guarded(threads: Object, work: impl FnOnce(Host) -> Result<Value>) -> Value {
+    let started = Instant::now();
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        ALLOCATOR.prepare();
+        work(Host { threads: threads.number().expect("`threads` is a number") as usize, poll: &poll })
+    }));
+    let reason = match outcome {
+        Ok(Ok(result)) => return result,
+        Ok(Err(error)) => ("fault", Value::text(&format!("{error:?}"))),
+        Err(payload) => describe(payload.as_ref()),
+    };
+    Value::record([reason, ("seconds", Value::number(started.elapsed().as_secs_f64()))]).with_class("native_stop")
 }
 
-/// Runs `work`. If it is interrupted or panics, gives a string of class `native_stop`: empty, or the panic's message.
-pub fn guarded(threads: f64, poll: &Function, work: impl FnOnce(Host) -> glassox_core::Result<Robj>) -> Robj {
-    let poll = Poll(poll);
-    let host = Host { threads: threads as usize, poll: &|done| poll.should_go_on(done) };
-    let prepared = || ALLOCATOR.prepare().map_or_else(|shortage| memory::fail(shortage.bytes), |()| work(host));
-    let message = match catch_unwind(AssertUnwindSafe(prepared)) {
-        Ok(Ok(result)) => return result,
-        Ok(Err(glassox_core::Error::Interrupted)) => String::new(),
-        Ok(Err(error)) => format!("{error:?}"),
-        Err(panic) if panic.is::<Shortage>() => "out of memory".into(),
-        Err(panic) => {
-            let literal = panic.downcast_ref::<&str>().map(|text| text.to_string());
-            literal.or_else(|| panic.downcast_ref::<String>().cloned()).unwrap_or_else(|| "a panic".into())
-        }
-    };
-    let mut stop = Robj::from(message);
-    stop.set_class(["native_stop"]).expect("a string can have a class");
-    stop
+fn describe(payload: &dyn Any) -> (&'static str, Value) {
+    if let Some(shortage) = payload.downcast_ref::<Shortage>() {
+        return ("refused", Value::number(shortage.bytes as f64));
+    }
+    if let Some(TooLong(count)) = payload.downcast_ref() {
+        return ("too_long", Value::number(*count as f64));
+    }
+    let message = payload.downcast_ref::<&str>().copied().or_else(|| payload.downcast_ref().map(String::as_str));
+    ("fault", Value::text(message.unwrap_or("a panic")))
 }

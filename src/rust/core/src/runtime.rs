@@ -1,11 +1,14 @@
 //! Threads, interruption and progress.
 //!
-//! Each call has a pool of its own, so no thread outlives it and `fork()` finds nothing to break. Work is split in
+//! Each call starts its own threads, so none outlives it and `fork()` finds nothing to break. Work is split here in
 //! ways that do not depend on the number of threads, so every count gives the same bits.
 
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -13,8 +16,14 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 
 const POLL_EVERY: Duration = Duration::from_millis(25);
-/// Below this many matrix entries, starting threads costs more than they save.
-const ENTRIES_FOR_THREADS: usize = 10_000;
+/// Below this many matrix entries, a pool of threads costs more than it saves.
+const ENTRIES_FOR_POOL: usize = 10_000;
+/// The same for one thread that works beside the caller.
+const ENTRIES_FOR_HELPER: usize = 2_500;
+/// From here on, there can be a long time between two checks.
+const ENTRIES_FOR_LONG_STEPS: usize = 1_000_000;
+/// More threads than this are started only if there are as many cores.
+const MOST_THREADS: usize = 64;
 /// Progress is counted in whole parts, so that threads can add to it.
 const PROGRESS_PARTS: f64 = 1e12;
 
@@ -34,31 +43,68 @@ impl Default for Host<'_> {
 
 pub struct Runtime<'a> {
     host: Host<'a>,
-    /// If the calling thread does the work itself: its count of checks, and when it last polled.
-    caller: Option<(AtomicU64, Mutex<Instant>)>,
+    /// `None` if a pool does the work.
+    caller: Option<Caller>,
     stopped: AtomicBool,
     progress: AtomicU64,
 }
 
+/// The calling thread, when it works and polls in turn.
+struct Caller {
+    id: ThreadId,
+    polled: Mutex<Instant>,
+    /// It reads the clock on one check in this many, a power of two.
+    stride: u32,
+    /// How many threads [`Runtime::side_by_side`] may still start.
+    helpers: AtomicUsize,
+}
+
+thread_local! {
+    static CHECKS: Cell<u32> = const { Cell::new(0) };
+}
+
 impl Host<'_> {
-    /// Runs `work`, which touches about `entries` matrix entries, and polls meanwhile.
+    /// Runs `work`, and polls meanwhile. The part of it that threads can share touches about `entries` matrix entries.
     pub(crate) fn run<R: Send>(self, entries: usize, work: impl FnOnce(&Runtime) -> R + Send) -> R {
         let runtime = |caller| Runtime { host: self, caller, stopped: false.into(), progress: 0.into() };
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = self.usable_threads();
         let mut work = Some(work);
-        if entries >= ENTRIES_FOR_THREADS {
+        let pool_size = if threads > 1 && entries >= ENTRIES_FOR_POOL { memory::room_for_threads(threads) } else { 0 };
+        if pool_size > 1 {
             let runtime = runtime(None);
-            let threads = if self.threads > 2 { self.threads.min(cores().max(2)) } else { self.threads.max(1) };
             let pooled = rayon::ThreadPoolBuilder::new()
-                .num_threads(threads)
+                .num_threads(pool_size)
+                .stack_size(memory::STACK_BYTES)
                 .build_scoped(|thread| thread.run(), |pool| work.take().and_then(|work| runtime.supervise(pool, work)));
             if let Ok(Some(result)) = pooled {
                 return result;
             }
         }
         // The work is small, or the system has no threads to give.
+        memory::prepare_thread();
         let work = work.expect("work that has started returns or panics");
-        work(&runtime(Some((0.into(), Mutex::new(Instant::now())))))
+        let helpers = if entries < ENTRIES_FOR_POOL { threads - 1 } else { 0 };
+        let stride = if entries < ENTRIES_FOR_LONG_STEPS { 16 } else { 1 };
+        let (id, polled) = (thread::current().id(), Instant::now().into());
+        work(&runtime(Some(Caller { id, polled, stride, helpers: helpers.into() })))
+    }
+
+    fn usable_threads(self) -> usize {
+        if self.threads <= MOST_THREADS {
+            return self.threads.max(1);
+        }
+        self.threads.min(thread::available_parallelism().map_or(1, usize::from).max(MOST_THREADS))
+    }
+}
+
+/// Stops the other threads if this one unwinds, so that a failure is not kept waiting for them.
+struct StopOnUnwind<'a>(&'a AtomicBool);
+
+impl Drop for StopOnUnwind<'_> {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            self.0.store(true, Relaxed);
+        }
     }
 }
 
@@ -66,15 +112,23 @@ impl Runtime<'_> {
     fn supervise<R: Send>(&self, pool: &rayon::ThreadPool, work: impl FnOnce(&Self) -> R + Send) -> Option<R> {
         let (sender, receiver) = channel();
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(sender.send(work(self))));
-            loop {
-                match receiver.recv_timeout(POLL_EVERY) {
-                    Err(RecvTimeoutError::Timeout) => self.poll(),
-                    // If the work panicked, the scope passes that on.
-                    ended => return ended.ok(),
-                }
-            }
+            scope.spawn(move |_| {
+                rayon::broadcast(|_| memory::prepare_thread());
+                drop(sender.send(work(self)));
+            });
+            // If the work panicked, the scope passes that on.
+            self.wait_for(&receiver)
         })
+    }
+
+    /// Polls until there is a message, or nobody is left to send one.
+    fn wait_for<R>(&self, receiver: &Receiver<R>) -> Option<R> {
+        loop {
+            match receiver.recv_timeout(POLL_EVERY) {
+                Err(RecvTimeoutError::Timeout) => self.poll(),
+                ended => return ended.ok(),
+            }
+        }
     }
 
     fn poll(&self) {
@@ -84,14 +138,25 @@ impl Runtime<'_> {
         }
     }
 
-    /// Fails once the caller has asked to stop. Every long loop calls this.
-    pub fn check(&self) -> Result<()> {
-        memory::check();
-        let due = self.caller.as_ref().filter(|(checks, _)| checks.fetch_add(1, Relaxed) % 16 == 15);
-        let polled = due.and_then(|(_, polled)| polled.try_lock().ok());
+    /// The calling thread, if this is it.
+    fn on_caller(&self) -> Option<&Caller> {
+        self.caller.as_ref().filter(|caller| caller.id == thread::current().id())
+    }
+
+    fn poll_if_due(&self) {
+        let polled = self.on_caller().and_then(|caller| caller.polled.try_lock().ok());
         if let Some(mut polled) = polled.filter(|polled| polled.elapsed() > POLL_EVERY) {
             self.poll();
             *polled = Instant::now();
+        }
+    }
+
+    /// Fails once the caller has asked to stop. Every long loop calls this.
+    pub fn check(&self) -> Result<()> {
+        memory::check();
+        let count = || CHECKS.with(|checks| checks.replace(checks.get().wrapping_add(1)));
+        if self.caller.as_ref().is_some_and(|caller| count() & (caller.stride - 1) == 0) {
+            self.poll_if_due();
         }
         if self.stopped.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
@@ -112,19 +177,79 @@ impl Runtime<'_> {
         task: impl Fn(I) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         let items = items.into_iter();
-        let checked = |item| self.check().and_then(|()| task(item));
-        if self.threads() == 1 || items.len() < 2 {
-            return items.map(checked).collect();
-        }
         let workers = self.threads().min(items.len());
-        let queue = Mutex::new(items.enumerate());
-        let next = || queue.lock().ok()?.next();
-        let mut results: Vec<_> = (0..workers)
-            .into_par_iter()
-            .flat_map_iter(|_| std::iter::from_fn(next).map(|(position, item)| (position, checked(item))))
-            .collect();
-        results.sort_unstable_by_key(|&(position, _)| position);
-        results.into_iter().map(|(_, result)| result).collect()
+        if workers > 1 {
+            return self.deal(items, task, |work| (0..workers).into_par_iter().for_each(|_| work()));
+        }
+        let mut results = memory::with_capacity(items.len());
+        for item in items {
+            self.check()?;
+            results.push(task(item)?);
+        }
+        Ok(results)
+    }
+
+    /// As [`Runtime::map`], for tasks that last for most of the call and touch about `entries` matrix entries in all.
+    /// They are shared even if the call is too small for a pool: threads then start here, and the caller works too.
+    pub fn side_by_side<I: Send, R: Send>(
+        &self,
+        entries: usize,
+        items: impl IntoIterator<Item = I, IntoIter: ExactSizeIterator + Send>,
+        task: impl Fn(I) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let items = items.into_iter();
+        let worthwhile = items.len().min(entries / ENTRIES_FOR_HELPER).saturating_sub(1);
+        let Some(caller) = self.on_caller().filter(|_| worthwhile > 0) else { return self.map(items, task) };
+        let allowed = caller.helpers.swap(0, Relaxed);
+        let helpers = memory::room_for_threads(allowed.min(worthwhile));
+        let results = self.deal(items, task, |work| self.work_with_helpers(helpers, work));
+        caller.helpers.store(allowed, Relaxed);
+        results
+    }
+
+    fn work_with_helpers(&self, helpers: usize, work: &(dyn Fn() + Sync)) {
+        let (sender, receiver) = channel();
+        thread::scope(|scope| {
+            for sender in std::iter::repeat_n(sender, helpers) {
+                let help = move || {
+                    let outcome = catch_unwind(AssertUnwindSafe(|| {
+                        memory::prepare_thread();
+                        work();
+                    }));
+                    drop(outcome.map_err(|payload| sender.send(payload)));
+                };
+                // If the system has no thread to give, the others do its share.
+                drop(thread::Builder::new().stack_size(memory::STACK_BYTES).spawn_scoped(scope, help));
+            }
+            work();
+            if let Some(payload) = self.wait_for(&receiver) {
+                self.stopped.store(true, Relaxed);
+                resume_unwind(payload);
+            }
+        });
+    }
+
+    /// `on_threads` gets a function that takes items from a queue until it is empty, and runs it on several threads.
+    fn deal<I: Send, R: Send>(
+        &self,
+        items: impl ExactSizeIterator<Item = I> + Send,
+        task: impl Fn(I) -> Result<R> + Sync,
+        on_threads: impl FnOnce(&(dyn Fn() + Sync)),
+    ) -> Result<Vec<R>> {
+        let mut outcomes = memory::collect((0..items.len()).map(|_| None));
+        let queue = Mutex::new(items.zip(&mut outcomes));
+        on_threads(&|| {
+            let _guard = StopOnUnwind(&self.stopped);
+            for (item, outcome) in std::iter::from_fn(|| queue.lock().ok()?.next()) {
+                *outcome = Some(self.check().and_then(|()| task(item)));
+            }
+        });
+        drop(queue);
+        let mut results = memory::with_capacity(outcomes.len());
+        for outcome in outcomes {
+            results.push(outcome.expect("every item is taken")?);
+        }
+        Ok(results)
     }
 
     /// Scratch space for [`Runtime::share`]: one for each thread.
@@ -141,6 +266,7 @@ impl Runtime<'_> {
     ) -> Result<()> {
         let queue = Mutex::new(items);
         let work = |scratch: &mut S| {
+            let _guard = StopOnUnwind(&self.stopped);
             std::iter::from_fn(|| queue.lock().ok()?.next()).try_for_each(|item| {
                 self.check()?;
                 task(scratch, item)

@@ -54,23 +54,24 @@ impl<A: GlobalAlloc> Cushioned<A> {
         Self { system, cushion: Mutex::new(None) }
     }
 
-    /// Call this before each piece of work. It forgets the last shortage, and fails if no cushion can be had.
-    pub fn prepare(&self) -> Result<(), crate::Shortage> {
+    /// Call this before each piece of work. It forgets the last shortage, and unwinds if no cushion can be had.
+    pub fn prepare(&self) {
         REFUSED.store(0, Relaxed);
         let mut cushion = self.cushion.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         for size in CUSHION_SIZES {
             if cushion.as_ref().is_some_and(|held| held.1.size() >= size) {
-                return Ok(());
+                return;
             }
             let layout = Layout::array::<u8>(size).expect("the size is small");
             // SAFETY: the layout is not empty.
             let start = unsafe { self.system.alloc(layout) };
             if !start.is_null() {
                 self.release(cushion.replace(Cushion(start, layout)));
-                return Ok(());
+                return;
             }
         }
-        Err(crate::Shortage { bytes: CUSHION_SIZES[CUSHION_SIZES.len() - 1] })
+        drop(cushion);
+        crate::fail(CUSHION_SIZES[CUSHION_SIZES.len() - 1])
     }
 
     fn release(&self, cushion: Option<Cushion>) {

@@ -5,6 +5,7 @@
 
 mod cushion;
 mod matrices;
+mod threads;
 mod vectors;
 
 use std::panic::resume_unwind;
@@ -12,6 +13,7 @@ use std::panic::resume_unwind;
 pub use bytemuck::Zeroable;
 pub use cushion::{Cushioned, check};
 pub use matrices::{matrix, resize_matrix, scratch};
+pub use threads::{STACK_BYTES, prepare_thread, product_buffer_bytes, room_for_threads};
 pub use vectors::{Grow, collect, copy, filled, has_room, with_capacity, zeros};
 
 /// What a thread unwinds with when the system refuses memory.

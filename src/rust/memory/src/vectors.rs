@@ -11,14 +11,33 @@ fn bytes_of<T>(length: usize) -> usize {
     length.saturating_mul(size_of::<T>())
 }
 
+/// Holds addresses for this many bytes, if the system gives them.
+pub(crate) fn probe(bytes: usize) -> Option<Vec<u8>> {
+    let mut block = Vec::new();
+    without_cushion(|| block.try_reserve_exact(bytes)).ok()?;
+    // An allocation that nothing reads may be optimised away.
+    Some(std::hint::black_box(block))
+}
+
 /// Whether the system would give this many bytes now.
 pub fn has_room(bytes: usize) -> bool {
-    let mut probe = Vec::<u8>::new();
-    let found = without_cushion(|| probe.try_reserve_exact(bytes).is_ok());
-    // An allocation that nothing reads may be optimised away.
-    std::hint::black_box(&mut probe);
-    found
+    probe(bytes).is_some()
 }
+
+/// Linux often gives huge pages only when asked. They spare a large matrix most of its page faults and TLB misses.
+#[cfg(target_os = "linux")]
+fn prefer_huge_pages(start: *mut u8, bytes: usize) {
+    const HUGE_PAGE: usize = 2 << 20;
+    if bytes >= 2 * HUGE_PAGE {
+        let skipped = start.align_offset(HUGE_PAGE);
+        let length = (bytes - skipped) / HUGE_PAGE * HUGE_PAGE;
+        // SAFETY: the range lies inside the block, and the advice does not change what it holds. A refusal is harmless.
+        unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages(_: *mut u8, _: usize) {}
 
 /// As `vec![0; length]`: pages that are never written take no memory.
 pub fn zeros<T: Zeroable>(length: usize) -> Vec<T> {
@@ -30,6 +49,9 @@ pub fn zeros<T: Zeroable>(length: usize) -> Vec<T> {
         let layout = Layout::array::<T>(length).ok()?;
         // SAFETY: the layout is not empty.
         let start = unsafe { alloc_zeroed(layout) }.cast::<T>();
+        if !start.is_null() {
+            prefer_huge_pages(start.cast(), layout.size());
+        }
         // SAFETY: the global allocator gave room for exactly `length` values, and zero bytes are a valid `T`.
         (!start.is_null()).then(|| unsafe { Vec::from_raw_parts(start, length, length) })
     })

@@ -32,3 +32,21 @@ fn the_callback_runs_on_the_calling_thread_and_can_stop_the_work() {
     let result = solve_path(&stored(&s, true), grid, &Settings::default(), Host { threads: 2, poll: &poll });
     assert!(matches!(result, Err(Error::Interrupted)));
 }
+
+#[test]
+fn a_small_path_is_shared_with_the_caller_and_can_be_stopped() {
+    let s = cross_product(&graph_data(60, 25, 2, 14));
+    let solve = |count, host| {
+        let grid = Grid::Automatic { count, min_ratio: 0.01 };
+        solve_path(&stored(&s, true), grid, &Settings::default(), host)
+    };
+    let [one, two] = [1, 2].map(|threads| solve(30, Host { threads, ..Host::default() }).unwrap().points);
+    assert!(one.len() == 30 && one.iter().zip(&two).all(|(a, b)| a.precision == b.precision));
+
+    let caller = thread::current().id();
+    let poll = |_| {
+        assert_eq!(thread::current().id(), caller);
+        false
+    };
+    assert!(matches!(solve(1_000_000, Host { threads: 8, poll: &poll }), Err(Error::Interrupted)));
+}

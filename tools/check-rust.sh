@@ -1,5 +1,6 @@
 #!/bin/sh
-# Prints the versions of cargo and rustc, or says what to install. Run from the top of the package.
+# Prints the versions of cargo and rustc, or says what to install. Run from the top of the package,
+# with a Rust target as the argument if the build will name one.
 PATH="$PATH:$HOME/.cargo/bin"
 needed=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' src/rust/Cargo.toml)
 
@@ -19,3 +20,8 @@ echo "$version" | awk -v needed="$needed" '{
   split($2, have, "."); split(needed, need, ".")
   exit (have[1] * 1000 + have[2] < need[1] * 1000 + need[2])
 }' || refuse "found $version"
+
+if [ -n "$1" ] && [ ! -d "$(rustc --print target-libdir --target "$1")" ]; then
+  echo "glassox needs Rust's standard library for $1. Run 'rustup target add $1'." >&2
+  exit 1
+fi

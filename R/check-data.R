@@ -1,29 +1,30 @@
-# Observations in rows, as a double matrix. Missing values are kept.
-as_data_matrix <- function(x) {
-  x <- as_double_matrix(x, "x")
-  if (ncol(x) == 0L) input_error("`x` has no columns. Give it one column for each variable.")
+# Checks of the table of observations.
+
+check_table_size <- function(x, rows = "") {
+  if (ncol(x) == 0L) input_error("`x` has no columns", rows, ". Give it one column for each variable.")
   if (nrow(x) < 2L) {
-    input_error("`x` has too few rows: ", nrow(x), ". Give it at least 2, one for each observation.")
+    input_error("`x` has too few rows", rows, ": ", nrow(x), ". Give it at least 2, one for each observation.")
   }
-  check_finite_data(x)
-  if (looks_like_covariance(x)) {
-    input_error(
-      "`x` is square, and symmetric or filled in one triangle only, so it looks like a covariance or correlation ",
-      "matrix and not like observations. Pass the full matrix as `glassox(S = ...)`."
-    )
-  }
-  check_variation(x)
-  x
 }
 
 check_finite_data <- function(x) {
   # min() and max() make no copy of the data.
   if (min(x, 0, na.rm = TRUE) > -Inf && max(x, 0, na.rm = TRUE) < Inf) return(invisible())
   columns <- which(colSums(is.infinite(x)) > 0)
+  row <- which(is.infinite(x[, columns[1L]]))[1L]
   input_error(
     "`x` has infinite values (Inf) in ", describe_variables(columns, colnames(x), "column"),
-    ". Correct them, or set them to NA and choose a rule with `missing`."
+    ", first in row ", row, ". Correct them, or set them to NA and choose a rule with `missing`."
   )
+}
+
+check_not_covariance <- function(x) {
+  if (looks_like_covariance(x)) {
+    input_error(
+      "`x` is square, and symmetric or filled in one triangle only, so it looks like a covariance or correlation ",
+      "matrix and not like observations. Pass it as `glassox(S = ...)`."
+    )
+  }
 }
 
 looks_like_covariance <- function(x) {
@@ -59,4 +60,47 @@ constant_columns <- function(x) {
   }
   is_constant <- function(j) min(x[, j], Inf, na.rm = TRUE) >= max(x[, j], -Inf, na.rm = TRUE)
   suspects[vapply(suspects, is_constant, NA)]
+}
+
+warn_of_repeated_names <- function(names, arg) {
+  repeated <- unique(without_blanks(names[duplicated(names)]))
+  if (length(repeated) > 0L) {
+    glassox_warning(
+      "glassox_repeated_names", "In `", arg, "`, several columns have the name ", enumerate(quoted(repeated), "or"),
+      ". Each is kept as a variable of its own. Drop any that is a copy, or rename them with make.unique()."
+    )
+  }
+}
+
+# write.csv() puts the row numbers in a first column without a name, which a reader then gives a name of its own.
+warn_of_row_numbers <- function(x) {
+  if (!isTRUE(colnames(x)[1L] %in% c("X", "...1", "Unnamed..0", "Unnamed: 0")) || nrow(x) < 8L) return(invisible())
+  first <- x[, 1L]
+  if (!anyNA(first) && all(first == round(first)) && !is.unsorted(first, strictly = TRUE)) {
+    glassox_warning(
+      "glassox_row_numbers", "In `x`, ", describe_variables(1L, colnames(x), "column"), " looks like row numbers, ",
+      "but is used as a variable. Drop it, or read the file with `row.names = 1`."
+    )
+  }
+}
+
+# In lm() and glmnet, `weights` are for the rows.
+check_not_row_weights <- function(weights) {
+  is_vector <- if (is.data.frame(weights)) ncol(weights) == 1L else is.atomic(weights) && sum(dim(weights) > 1L) < 2L
+  if (is_vector && NROW(weights) > 1L) {
+    input_error(
+      "`weights` must be a matrix that multiplies the penalty on each pair of variables, not ", describe_value(weights),
+      ". To weight the rows of `x`, use `case_weights`."
+    )
+  }
+}
+
+check_positions_unmoved <- function(zero, dropped) {
+  positions <- unlist(zero)
+  if (is.numeric(positions) && any(positions >= min(dropped), na.rm = TRUE)) {
+    input_error(
+      "`zero` gives positions, but column ", min(dropped), " of `x` is empty and was dropped, so they could count it ",
+      "or not. Give names, or drop that column first."
+    )
+  }
 }

@@ -1,7 +1,8 @@
 # What other packages call our arguments.
 argument_synonyms <- c(
   s = "S", Sigma = "S", data = "x", rho = "lambda", rholist = "lambda", nobs = "n", thr = "tol", thresh = "tol",
-  maxit = "max_sweeps", use = "missing", penalty.factor = "weights", nfolds = "folds", nboot = "resamples",
+  maxit = "max_sweeps", use = "missing", sampling.weights = "case_weights", corMethod = "correlation",
+  penalty.factor = "weights", nfolds = "folds", nboot = "resamples",
   nBoots = "resamples", rep.num = "subsamples", stars.thresh = "threshold"
 )
 

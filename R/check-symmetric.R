@@ -5,7 +5,7 @@ rounding_asymmetry <- 1e-6
 as_covariance_matrix <- function(s, arg, threads) {
   if (missing(s)) missing_argument_error(arg)
   if (is_small_and_clean(s) && min(s[seq.int(1L, length(s), dim(s)[1L] + 1L)]) >= 0) return(s)
-  s <- as_double_matrix(s, arg)
+  s <- read_covariance_table(s, arg)
   p <- dim(s)[1L]
   if (p != dim(s)[2L] || p == 0L) {
     input_error(
@@ -60,9 +60,8 @@ symmetrised <- function(m, found, arg, variables) {
 }
 
 check_both_triangles <- function(blank, arg, filler) {
-  empty <- c(upper = all(blank[upper.tri(blank)]), lower = all(blank[lower.tri(blank)]))
-  if (sum(empty) == 1L) {
-    side <- names(empty)[empty]
+  side <- empty_triangle(blank)
+  if (!is.null(side)) {
     input_error(
       "`", arg, "` must be symmetric, but has only one triangle filled in: the ", side, " one is all ", filler,
       ". Mirror it with `m[", side, ".tri(m)] <- t(m)[", side, ".tri(m)]`."

@@ -22,3 +22,12 @@ own_missing <- function(column) {
   }
   as.vector(is.na(column))
 }
+
+# Whether a column's class, or its type if it has none, says that it holds numbers. Dates can be made numbers, but
+# they label the rows and are not measurements.
+holds_numbers <- function(column) {
+  if (is.numeric(column) || is.logical(column)) return(TRUE)
+  if (!is.object(column) || inherits(column, c("factor", "Date", "POSIXt"))) return(FALSE)
+  has_method <- function(kind) !is.null(utils::getS3method("as.double", kind, optional = TRUE))
+  any(vapply(class(column), has_method, NA)) && tryCatch(is.double(as.double(column)), condition = function(...) FALSE)
+}

@@ -3,8 +3,35 @@
 # With more variables than this, S is left unformed where the data allow it.
 wide_from <- 2000L
 
-# What a fit is made from: `s` or `z`, and `variables`, `p` and `n`.
-covariance_input <- function(x, s, n, settings, threads) {
+# The entries of a fit's `settings` that say how S is made.
+data_settings <- function(standardize, correlation, missing) {
+  list(
+    standardize = check_flag(standardize, "standardize"),
+    correlation = check_correlation(correlation),
+    missing = check_choice(missing, "missing", c("fail", "complete", "pairwise", "em"))
+  )
+}
+
+check_correlation <- function(value) {
+  # An abbreviation that also fits one of the last two, such as "p" or "ken", means the plainer kind.
+  plain <- c("pearson", "spearman", "kendall", "npn")
+  index <- if (identical(value, plain)) 1L else if (is.character(value) && length(value) == 1L) pmatch(value, plain)
+  if (isTRUE(index > 0L)) plain[index] else check_choice(value, "correlation", c(plain, "polychoric", "kendall_sine"))
+}
+
+# The covariance_input() of a call of glassox() with these arguments. glassox() takes the result as its `x`.
+prepare_input <- function(x = NULL, ..., S = NULL, n = NULL, # nolint: object_name_linter.
+                          standardize = TRUE, correlation = "pearson", missing = "fail", case_weights = NULL,
+                          tol = 1e-9, max_sweeps = 1000, threads = default_threads()) {
+  settings <- c(data_settings(standardize, correlation, missing), stopping_settings(tol, max_sweeps))
+  covariance_input(x, S, n, case_weights, settings, check_threads(threads))
+}
+
+# What a fit is made from: `s` or `z`, and `variables`, `p` and `n`. From observations it also has the `center` and
+# `scale` that take them to the scale of S, and `data`, which is described in ?glassox. Where S depends on the penalty,
+# `incomplete` is for solve_incomplete_path().
+covariance_input <- function(x, s, n, case_weights, settings, threads) {
+  if (inherits(x, "glassox_input")) return(x)
   if (is.null(x) == is.null(s)) {
     input_error(
       "Give either `x`, with observations in rows, or `S`, a covariance or correlation matrix",
@@ -12,85 +39,104 @@ covariance_input <- function(x, s, n, settings, threads) {
     )
   }
   if (!is.null(n)) n <- check_number(n, "n", lower = 1)
-  if (is.null(x)) {
-    s <- as_covariance_matrix(s, "S", threads)
-    return(list(s = s, z = NULL, variables = variable_names(s), p = nrow(s), n = n))
+  if (!is.null(x)) {
+    check_data_settings(settings)
+    return(observations_input(as_observations(x, case_weights, settings), n, settings, threads))
   }
-  if (!settings$standardize && settings$correlation != "pearson") {
+  if (!is.null(case_weights)) {
+    input_error("`case_weights` weights the rows of `x`, and cannot be applied to `S`. Give the observations.")
+  }
+  s <- as_covariance_matrix(s, "S", threads)
+  input <- list(s = s, z = NULL, variables = variable_names(s), p = nrow(s), n = n)
+  class(input) <- "glassox_input"
+  input
+}
+
+check_data_settings <- function(settings) {
+  if (settings$correlation == "pearson") return(invisible())
+  choice <- paste0("`correlation = \"", settings$correlation, "\"`")
+  if (!settings$standardize) {
+    input_error(choice, " uses ranks, which have no units, so it cannot give a covariance. Leave `standardize` as TRUE.")
+  }
+  if (settings$missing == "em") {
     input_error(
-      "`correlation = \"", settings$correlation, "\"` uses ranks, which have no units, so it cannot give a ",
-      "covariance. Leave `standardize` as TRUE."
+      "`missing = \"em\"` takes the values themselves to be Gaussian, so it cannot be used with ", choice,
+      ". Use `missing = \"pairwise\"` with that."
     )
   }
-  x <- apply_missing_rule(as_data_matrix(x), settings$missing)
-  input <- if (ncol(x) > wide_from && settings$correlation != "kendall" && !anyNA(x)) {
-    list(s = NULL, z = covariance_root(x, settings))
+}
+
+observations_input <- function(data, n, settings, threads) {
+  check_weight_spread(data)
+  n <- sample_size(data, n, settings$missing)
+  has_root <- settings$correlation %in% c("pearson", "spearman", "npn") && !anyNA(data$x)
+  is_formed <- !has_root || ncol(data$x) <= wide_from
+  if (is_formed) {
+    check_memory(
+      8 * ncol(data$x)^2, paste("The covariance matrix of", ncol(data$x), "variables"),
+      paste(
+        "It is not formed for complete data on over", wide_from, "variables, unless the correlation is Kendall's or",
+        "polychoric."
+      )
+    )
+  }
+  estimate <- if (has_root) {
+    root_estimate(data, settings, is_formed, threads)
+  } else if (settings$missing == "em") {
+    em_estimate(data, settings, threads)
   } else {
-    list(s = data_to_covariance(x, settings, threads), z = NULL)
+    pairwise_estimate(data, settings, threads)
   }
-  n <- sample_size(x, n, settings$missing)
-  center <- unname(colMeans(x, na.rm = TRUE))
-  scale <- if (settings$standardize) unname(apply(x, 2L, stats::sd, na.rm = TRUE)) else rep(1, ncol(x))
-  c(input, list(center = center, scale = scale, variables = colnames(x), p = ncol(x), n = n))
+  new_input(estimate, data, n, settings)
 }
 
-apply_missing_rule <- function(x, missing) {
-  if (missing == "pairwise" || !anyNA(x)) return(x)
-  if (missing == "fail") {
-    input_error(
-      "`x` has missing values (NA) in ", describe_variables(which(colSums(is.na(x)) > 0), colnames(x), "column"),
-      ". Use `missing = \"pairwise\"` to keep every observed pair, or `missing = \"complete\"` to drop those rows."
-    )
+# An `estimate` has `s` or `z`, and the `mean` and `sd` of the variables.
+new_input <- function(estimate, data, n, settings, description = describe_observations(data)) {
+  variables <- dimnames(data$x)[[2L]]
+  p <- length(estimate$mean)
+  s <- estimate[["s"]]
+  if (!is.null(s)) {
+    if (settings$standardize && is.null(estimate$incomplete)) s[diagonal_index(p)] <- 1
+    s <- with_variable_names(s, variables)
   }
-  complete <- stats::complete.cases(x)
-  if (sum(complete) < 2L) {
-    input_error(
-      "`x` has too few complete rows: ", sum(complete), ". Use `missing = \"pairwise\"`, or drop ",
-      describe_variables(which.max(colSums(is.na(x))), colnames(x), "column"), ", which has the most missing values."
-    )
-  }
-  x <- x[complete, , drop = FALSE]
-  check_variation(x, " over the complete rows")
-  x
-}
-
-# The mean number of rows that a pair of variables shares. Only pairwise deletion leaves room for another choice.
-sample_size <- function(x, n, missing) {
-  if (!is.null(n)) {
-    if (missing == "pairwise" || n == nrow(x)) return(n)
-    input_error("`n` is ", n, ", but ", nrow(x), " rows of `x` are used. Leave `n` out: it goes with `S`.")
-  }
-  if (!anyNA(x)) return(as.double(nrow(x)))
-  observed <- rowSums(!is.na(x))
-  if (ncol(x) == 1L) sum(observed) else round(sum(observed * (observed - 1)) / ncol(x) / (ncol(x) - 1))
-}
-
-data_to_covariance <- function(x, settings, threads) {
-  check_memory(
-    8 * ncol(x)^2, paste("The covariance matrix of", ncol(x), "variables"),
-    paste("It is not formed for complete data on over", wide_from, "variables, unless the correlation is Kendall's.")
+  description$em <- estimate$em
+  input <- list(
+    s = s, z = estimate[["z"]], variables = variables, p = p, n = n, center = estimate$mean,
+    scale = if (settings$standardize) estimate$sd else rep.int(1, p), data = description,
+    incomplete = estimate$incomplete, dropped = data$dropped
   )
-  s <- if (settings$correlation == "kendall" || anyNA(x)) {
-    pairwise_covariance(x, settings, threads)
-  } else {
-    native_crossprod(covariance_root(x, settings), threads)
-  }
-  if (settings$standardize) s[diagonal_index(ncol(x))] <- 1
-  if (!is.null(colnames(x))) dimnames(s) <- list(colnames(x), colnames(x))
-  s
+  class(input) <- "glassox_input"
+  input
 }
 
-pairwise_covariance <- function(x, settings, threads) {
-  kind <- if (settings$standardize) settings$correlation else "covariance"
-  if (kind == "npn") {
-    x <- column_scores(x, kind)
-    kind <- "pearson"
+root_estimate <- function(data, settings, is_formed, threads) {
+  estimate <- native_root(with_scores(data, settings$correlation), settings$standardize, threads)
+  if (settings$correlation != "pearson") estimate[c("mean", "sd")] <- native_margins(data, threads)
+  if (!settings$standardize) check_representable(estimate$sd^2, colnames(data$x))
+  if (is_formed) c(estimate[c("mean", "sd")], list(s = native_crossprod(estimate$z, threads))) else estimate
+}
+
+pairwise_estimate <- function(data, settings, threads) {
+  estimate <- native_margins(data, threads)
+  if (!settings$standardize) check_representable(estimate$sd^2, colnames(data$x))
+  estimate$s <- pairwise_matrix(data, settings, threads)
+  if (anyNA(estimate$s)) undefined_pair_error(data$x, which(is.na(estimate$s), arr.ind = TRUE)[1L, ])
+  estimate
+}
+
+# NaN where a pair has no correlation.
+pairwise_matrix <- function(data, settings, threads) {
+  pearson <- function(data) {
+    data$x <- data$x / spread(column_units(data$x), data$x)
+    native_pairwise(data, "pearson", threads)
   }
-  if (kind == "pearson") x <- x / spread(column_units(x), x)
-  s <- native_pairwise(x, kind, threads)
-  if (kind == "covariance") check_representable(diag(s), seq_len(ncol(x)), colnames(x))
-  if (anyNA(s)) undefined_pair_error(x, which(is.na(s), arr.ind = TRUE)[1L, ])
-  s
+  switch(settings$correlation,
+    pearson = if (settings$standardize) pearson(data) else native_pairwise(data, "covariance", threads),
+    npn = pearson(with_scores(data, "npn")),
+    polychoric = native_latent(data, threads),
+    kendall_sine = sin(pi / 2 * native_pairwise(data, "kendall", threads)),
+    native_pairwise(data, settings$correlation, threads)
+  )
 }
 
 undefined_pair_error <- function(x, pair) {
@@ -98,6 +144,6 @@ undefined_pair_error <- function(x, pair) {
   input_error(
     "In `x`, ", describe_variables(sort(pair), colnames(x), "column"), " have no correlation: ",
     if (shared < 2L) "they are observed together in too few rows" else "one is constant in the rows that they share",
-    " (", shared, "). Drop one of them."
+    " (", shared, "). Drop one of them, or use Pearson's correlation with `missing = \"em\"`, which does not need it."
   )
 }

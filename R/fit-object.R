@@ -12,6 +12,7 @@ new_fit <- function(path, input, settings, call) {
     path[per_penalty_fields],
     list(
       variables = input$variables, p = input$p, n = input$n, S = input[["s"]], z = input$z,
+      center = input$center, scale = input$scale, data = input[["data"]],
       settings = settings, call = call_without_data(call)
     )
   )

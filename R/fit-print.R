@@ -46,11 +46,12 @@ as.data.frame.glassox <- function(x, row.names = NULL, optional = FALSE, ..., # 
 describe_fit <- function(fit) {
   sizes <- c(
     count_of(fit$p, "variable"),
-    if (!is.null(fit[["n"]])) count_of(fit[["n"]], "observation"),
+    if (!is.null(fit[["n"]])) count_of(round(fit[["n"]]), "observation"),
     if (length(fit$lambda) > 1L) count_of(length(fit$lambda), "penalty", "penalties")
   )
   c(
     paste0("Graphical lasso: ", paste(sizes, collapse = ", ")),
+    describe_data(fit),
     if (!is.null(fit$refit_of)) paste("Unpenalised refit of the graph at lambda =", format(fit$refit_of)),
     if (inherits(fit, "glassox_selection")) describe_selection(fit),
     if (!all(fit$converged)) paste0("Not converged at ", count_of(sum(!fit$converged), "penalty", "penalties"), ".")

@@ -6,15 +6,16 @@
 #' -log det(Theta) + tr(S Theta) + sum(L * abs(Theta))}
 #' over positive definite matrices, and stops when a duality gap proves that the estimate is within `tol` of optimal.
 #'
-#' @param x Observations in rows: a matrix, data frame, tibble or `Matrix`. Columns may be numbers, logical, or ordered
-#'   factors, which count as 1, 2, and so on. None may be constant.
+#' @param x Observations in rows: a matrix, data frame, tibble or `Matrix`. Or an `ExpressionSet` or a
+#'   `SummarizedExperiment` (its first assay), whose samples are the observations. See Tables.
 #' @param lambda One penalty, or several in any order; a repeated value is fitted once. Zero is allowed. `NULL` is a
 #'   log-spaced path down from the smallest penalty that gives an empty graph. That path ends early, with a message,
 #'   where the graph would get too dense to afford: see Size limits in [glassox-package].
 #' @param ... Must be empty, so that a misspelt argument is an error.
 #' @param S A covariance or correlation matrix, instead of `x`. It is used as it is, so `standardize`, `correlation`
 #'   and `missing` do not apply. It may be singular or indefinite. Triangles that agree to six digits are averaged.
-#' @param n The sample size behind `S`. Choosing a penalty needs it; fitting does not.
+#'   It may have its names in the first column, or one triangle empty.
+#' @param n The sample size behind `S`. Choosing a penalty needs it; fitting does not. For `x`, see Sample size.
 #' @param nlambda The length of the default path.
 #' @param lambda_min_ratio The smallest penalty of the default path, over the largest. The default is 0.01 if there
 #'   are more observations than variables or `n` is unknown, and otherwise 0.1.
@@ -23,10 +24,14 @@
 #' @param zero Forbidden edges: a two-column matrix of variables' positions or names, one pair a row.
 #' @param penalize_diagonal Whether the diagonal is penalised.
 #' @param standardize `TRUE` fits the correlation matrix of `x`, and `FALSE` its covariance matrix.
-#' @param correlation `"pearson"`, `"spearman"` or `"kendall"`, as in [stats::cor()], or `"npn"`: the correlation of
-#'   the normal scores `qnorm(rank / (n + 1))`. The last three need `standardize = TRUE`.
-#' @param missing What to do about missing values in `x`: `"fail"`, keep only the `"complete"` rows, or compute each
-#'   entry of `S` `"pairwise"`. See Missing values.
+#' @param correlation `"pearson"`, `"spearman"` or `"kendall"`, as in [stats::cor()]; or an estimate of the correlation
+#'   of normal variables behind the observed ones: `"polychoric"` for ordinal answers, and `"kendall_sine"` or `"npn"`
+#'   for skewed measurements. See Latent correlations. All but the first need `standardize = TRUE`.
+#' @param missing What to do about missing values in `x`: `"fail"`, keep only the `"complete"` rows, compute each
+#'   entry of `S` `"pairwise"`, or maximise the likelihood of what was observed by `"em"`. See Missing values.
+#' @param case_weights A non-negative number for each row of `x`, such as survey weights or `0.99^age`. Rows with a
+#'   weight of zero are left out. Whole numbers give the `S` of rows repeated that often. The scale of other weights
+#'   does not matter, and their covariance is that of [stats::cov.wt()].
 #' @param method `"glasso"`, `"pglasso"` and `"dpglasso"` are Algorithms 1, 2 and 3 of the reference. `"auto"` starts
 #'   with GLASSO. On a hard problem it goes on to exact steps with Anderson acceleration and then, if the problem is
 #'   small, to Newton's method. Under `"auto"` and `"dpglasso"`, a part of the graph that is large and sparse, or too
@@ -34,16 +39,64 @@
 #' @param start An earlier fit, or any positive definite precision matrix. It changes the time, never the answer.
 #' @param tol The largest acceptable duality gap, divided by the number of variables. It does not depend on the units.
 #'   A value below `1e-15` counts as met once further sweeps do no better.
-#' @param max_sweeps The most sweeps over the columns at each penalty.
-#' @param threads The number of threads. Any number gives the same bits.
+#' @param max_sweeps The most sweeps over the columns at each penalty, and the most iterations of EM.
+#' @param threads The number of threads. One and two give the same bits. More share a path out differently, so its
+#'   answers agree within `tol`.
 #' @param progress Whether a long fit shows a progress bar.
 #'
+#' @section Tables:
+#' Columns may be numbers, logical, or ordered factors, which count as 1, 2, and so on. None may be constant. A column
+#' with a class is read by its own `is.na()` and `as.double()`, so a code that SPSS declares missing is missing.
+#'
+#' Where the meaning is plain a table is tidied, with one message of class `glassox_table_tidied`:
+#'
+#' * Rows and columns that are wholly empty are dropped.
+#' * Numbers stored as text, or as the labels of an unordered factor, are read as numbers. A blank cell is missing.
+#' * A factor or text with two values becomes 0 and 1, in the order of its levels or of the alphabet.
+#'
+#' Anything else is an error that gives the cause, and the first value at fault with its row. A repeated name, or a
+#' first column that looks like the row numbers of [write.csv()], gives a warning.
+#'
+#' @section Latent correlations:
+#' With `"polychoric"`, a column is ordinal if it is an ordered factor, a logical, or whole numbers with at most 7
+#' values. Each variable's thresholds, or its mean and variance, are estimated first. Then each pair gets the
+#' correlation of greatest likelihood: polychoric if both are ordinal, polyserial if one is, and otherwise Pearson's.
+#' Unused levels are ignored. If a two by two table has one empty cell, half an observation is moved into it. Ordinal
+#' answers that never disagree get a correlation of 0.9995.
+#'
+#' `"kendall_sine"` is `sin(pi / 2 * tau)`, and `"npn"` is the correlation of the normal scores `qnorm(rank / (n + 1))`.
+#' Both suit variables that are increasing functions of normal ones, with few ties.
+#'
+#' A polychoric, Kendall or pairwise `S` can be indefinite. It is not smoothed. The smallest penalties may then have no
+#' solution, and the rest of the path is returned with a warning.
+#'
 #' @section Missing values:
-#' With `missing = "pairwise"`, each entry of `S` comes from the rows where both variables are observed, as with
-#' `use = "pairwise.complete.obs"` in [stats::cor()]. Normal scores are taken once, over each variable's observed
-#' values. The fit's `n` is the mean number of rows that a pair of variables shares, rounded; pass `n` to use another.
-#' Such an `S` can be indefinite, and then the smallest penalties have no solution: the rest of the path is returned
-#' with a warning.
+#' `"pairwise"` takes each entry of `S` from the rows where both variables are observed, as [stats::cor()] can. Normal
+#' scores, and the first step of `"polychoric"`, use all of a variable's observed values. Like `"complete"`, it can be
+#' biased unless the gaps are unrelated to the data.
+#'
+#' `"em"` allows the gaps to depend on the observed values, and needs `correlation = "pearson"`. `S` is the Gaussian
+#' maximum likelihood estimate, found by the EM algorithm, so with gaps a covariance has the divisor n and not n - 1.
+#' If EM does not converge, there is a warning of class `glassox_not_converged`.
+#'
+#' That estimate does not exist, or is not unique, if two variables are observed together in fewer than three rows, or
+#' the rows are too few for the variables. Then each penalty maximises the penalised likelihood of the observed values,
+#' standardised by their own standard deviations: EM takes turns between the expected `S` and its graphical lasso. The
+#' result is a stationary point, not a proved global maximum, and `gap` and `objective` belong to the last of those
+#' turns. The fit's `S` is the expected one at its smallest penalty. [logLik()], [select_ebic()] and [refit()] use that
+#' `S` for every penalty. The data say nothing of two variables that are never observed together, so the penalty
+#' settles that pair.
+#'
+#' @section Sample size:
+#' The fit's `n`, which likelihoods and tests use, is how many complete and equally weighted rows the data are worth.
+#'
+#' | Data | `n` |
+#' |---|---|
+#' | no gaps, or `missing = "complete"` | the number of rows used |
+#' | `missing = "pairwise"` or `"em"` | the mean number of rows that a pair of variables shares, rounded |
+#' | `case_weights` | Kish's `sum(w)^2 / sum(w^2)`; with gaps, both sums are means over the pairs |
+#'
+#' In the last two cases you can pass `n` to use another. Pass `n = sum(w)` if the weights count real repeats.
 #'
 #' @return A list of class `glassox`, which [saveRDS()] can store. Read it with [precision()] and [covariance()].
 #'   These elements have one entry for each penalty:
@@ -57,6 +110,10 @@
 #'   }
 #'   The others are `format_version`, `variables` (their names, or `NULL`), `p`, `n`, `settings`, `call` and `S`. Where
 #'   `S` is never formed it is `NULL`, and `z` is a matrix whose [crossprod()] is `S`.
+#'
+#'   A fit to `x` also has the `center` and `scale` of the variables, and `data`, a list: the number of `rows` used,
+#'   whether they were `weighted` or `incomplete`, which columns were `ordinal`, the `codes` given to labels, and for
+#'   `em` whether it was `penalised`, its `iterations` and whether it `converged`.
 #' @references Mazumder, R. and Hastie, T. (2012). The graphical lasso: new insights and alternatives.
 #'   *Electronic Journal of Statistics* 6, 2125--2149. \doi{10.1214/12-EJS740}
 #' @seealso [glassox-package] for options, conditions and size limits; [select_ebic()] to choose a penalty.
@@ -72,6 +129,12 @@
 #' air <- glassox(airquality[1:4], lambda = 0.1, correlation = "spearman", missing = "pairwise",
 #'                zero = cbind("Solar.R", "Temp"))
 #' precision(air)
+#'
+#' # Ordinal answers; maximum likelihood with gaps; weights that fade with age
+#' glassox(esoph[1:3], lambda = 0.02, correlation = "polychoric")
+#' glassox(airquality[1:4], lambda = 0.1, missing = "em")
+#' returns <- diff(log(EuStockMarkets))
+#' glassox(returns, lambda = 0.1, case_weights = 0.99^(nrow(returns):1))
 #' @export
 glassox <- function(x = NULL, lambda = NULL, ..., S = NULL, n = NULL, # nolint: object_name_linter.
                     nlambda = 30, lambda_min_ratio = NULL,
@@ -80,32 +143,41 @@ glassox <- function(x = NULL, lambda = NULL, ..., S = NULL, n = NULL, # nolint: 
                     method = c("auto", "dpglasso", "glasso", "pglasso"), start = NULL,
                     tol = 1e-9, max_sweeps = 1000,
                     threads = getOption("glassox.threads", 2), progress = interactive(),
-                    penalty = "lasso", shape = NULL) {
+                    penalty = "lasso", shape = NULL, case_weights = NULL) {
   if (...length() > 0L) unknown_argument_error(...names(), glassox_arguments())
-  settings <- list(
-    weights = NULL,
-    zero = NULL,
-    penalize_diagonal = check_flag(penalize_diagonal, "penalize_diagonal"),
-    standardize = check_flag(standardize, "standardize"),
-    correlation = check_choice(correlation, "correlation", c("pearson", "spearman", "kendall", "npn")),
-    missing = check_choice(missing, "missing", c("fail", "complete", "pairwise")),
-    method = check_choice(method, "method", c("auto", "dpglasso", "glasso", "pglasso")),
-    tol = check_number(tol, "tol", lower = 0, open = TRUE),
-    max_sweeps = check_limit(max_sweeps, "max_sweeps")
+  settings <- c(
+    list(weights = NULL, zero = NULL, penalize_diagonal = check_flag(penalize_diagonal, "penalize_diagonal")),
+    data_settings(standardize, correlation, missing),
+    list(method = check_choice(method, "method", c("auto", "dpglasso", "glasso", "pglasso"))),
+    stopping_settings(tol, max_sweeps),
+    penalty_settings(penalty, shape)
   )
-  settings <- c(settings, penalty_settings(penalty, shape))
   threads <- check_threads(threads)
   progress <- check_flag(progress, "progress")
 
-  input <- covariance_input(x, S, n, settings, threads)
+  input <- covariance_input(x, S, n, case_weights, settings, threads)
   grid <- penalty_grid(lambda, nlambda, lambda_min_ratio, input)
   if (!is.null(weights)) {
+    check_not_row_weights(weights)
     settings$weights <- check_weights(weights, "weights", input$p, input$variables, settings$penalize_diagonal, threads)
   }
+  if (length(input$dropped) > 0L) check_positions_unmoved(zero, input$dropped)
   settings["zero"] <- list(check_zero(zero, input$p, input$variables))
   start <- check_start(start, input, grid$lambda, threads)
 
-  path <- solve_path(input, grid, settings, start, threads, progress)
-  report_path(path, input, settings, is_default = is.null(lambda))
-  new_fit(path, input, settings, match.call())
+  solved <- if (is.null(input$incomplete)) {
+    list(path = solve_path(input, grid, settings, start, threads, progress), input = input)
+  } else {
+    solve_incomplete_path(input, grid, settings, start, threads, progress)
+  }
+  finish_fit(solved$path, solved$input, settings, match.call(), is_default = is.null(lambda))
+}
+
+stopping_settings <- function(tol, max_sweeps) {
+  list(tol = check_number(tol, "tol", lower = 0, open = TRUE), max_sweeps = check_limit(max_sweeps, "max_sweeps"))
+}
+
+finish_fit <- function(path, input, settings, call, is_default) {
+  report_path(path, input, settings, is_default)
+  new_fit(path, input, settings, call)
 }

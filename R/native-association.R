@@ -1,6 +1,39 @@
+# From observations to S. Each `data` is as in data-observations.R, and NA marks a missing value.
+
 # crossprod(z), exactly symmetric.
 native_crossprod <- function(z, threads = 2L) call_native("cross_product", environment(), threads)
 
+call_on_data <- function(routine, data, threads, ...) {
+  call_native(routine, list2env(c(unclass(data)[c("x", "weights", "counts")], list(...))), threads)
+}
+
+# The `mean` and `sd` of each column.
+native_margins <- function(data, threads) call_on_data("margins", data, threads)
+
+# Those of complete data, and `z`, whose crossprod() is the correlation or, without `standardize`, the covariance.
+native_root <- function(data, standardize, threads) call_on_data("root", data, threads, standardize = standardize)
+
+# The same for each of a list of `rows`, which are positive integers: `mean` and `sd` end to end, and `s`, with a matrix
+# in each column.
+native_resampled <- function(data, rows, standardize, threads) {
+  call_on_data(
+    "resampled_covariances", data, threads,
+    rows = unlist(rows), sizes = as.double(lengths(rows)), standardize = standardize
+  )
+}
+
 # As cor() or cov() with use = "pairwise.complete.obs", for the `kind` "covariance", "pearson", "spearman" or
 # "kendall". An entry is NaN where a pair has under two rows or, for a correlation, no variation.
-native_pairwise <- function(x, kind, threads = 2L) call_native("pairwise", environment(), threads)
+native_pairwise <- function(data, kind, threads) call_on_data("pairwise", data, threads, kind = kind)
+
+# Polychoric, polyserial and Pearson correlations, with NaN in the same places.
+native_latent <- function(data, threads) {
+  call_on_data("latent_correlations", data, threads, ordinal = which(data$ordinal))
+}
+
+# The expected `mean` and covariance `s` of the complete data under a Gaussian, or NULL if `precision` is found not to
+# be positive definite. `deviance - log det(precision)` is minus twice the mean log-likelihood of the observed values,
+# without its constant. Rows that are next to each other in `order` share the work on the same gaps.
+native_expectation <- function(data, order, mean, precision, threads) {
+  call_on_data("expectation", data, threads, order = order, mean = mean, precision = precision)
+}

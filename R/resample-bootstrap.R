@@ -32,7 +32,7 @@ bootstrap_edges <- function(x, ..., resamples = 1000, level = 0.95) {
   level <- check_number(level, "level", 0, 1, open = TRUE)
   check_passed_arguments(...names(), "bootstrap_edges")
   job <- resampling_job(x, ...)
-  fit <- glassox(job$x, ...)
+  fit <- glassox(job$data, ...)
   if (length(fit$lambda) > 1L) {
     fit <- select_ebic(fit)
     glassox_message("glassox_penalty_chosen", "Bootstrapping at lambda = ", format(fit$lambda), ", chosen by EBIC.")

@@ -12,7 +12,10 @@
 #'   it is the training value.
 #' * With `correlation = "spearman"` or `"npn"` the values are first replaced by their ranks or normal scores among all
 #'   rows.
-#' * With `correlation = "kendall"` it is Kendall's correlation of the test rows, so a fold needs two rows or more.
+#' * With `correlation = "kendall"`, `"kendall_sine"` or `"polychoric"` it is that correlation of the test rows, so a
+#'   fold needs two rows or more.
+#' * With `missing = "em"` each test row is scored by the likelihood of the values that it has.
+#' * With `case_weights` the means within a fold are weighted.
 #'
 #' @param x Observations in rows, as for [glassox()].
 #' @param ... Passed to [glassox()]. The fit to all rows settles the penalties, which every resample then uses.
@@ -20,12 +23,14 @@
 #' @param foldid The fold of each row of `x`, instead of `folds`.
 #'
 #' @section Resampling:
-#' All rows are drawn before any is fitted, so [set.seed()] gives the same result however the work is run. With
-#' `missing = "complete"`, incomplete rows are dropped first.
+#' All rows are drawn before any is fitted, so [set.seed()] gives the same result however the work is run. Rows that are
+#' not used are dropped first: empty ones, those without weight, and with `missing = "complete"` the incomplete ones.
+#' The rest are equally likely to be drawn, and keep their `case_weights`. So a row with a weight of 3 is drawn whole,
+#' as in a survey; to resample it as three observations, repeat it in `x`.
 #'
 #' After `future::plan()`, the fits run on its workers through the package future.apply, with one thread each. The same
 #' script thus runs on a laptop with `plan(multisession)`, and on a cluster with a plan from future.batchtools. The
-#' workers need glassox installed. Without a plan the fits run one after another, each on `threads` threads. A long run
+#' workers need glassox installed. Without a plan the fits share `threads` threads in this process. A long run
 #' shows a progress bar if `progress` is true, as it is in interactive use.
 #'
 #' A resample that cannot be fitted, because a column is constant in it or it has no solution, is left out. One warning
@@ -89,7 +94,7 @@ check_fold_sizes <- function(sizes, correlation) {
   if (sum(sizes) - max(sizes) < 2L) {
     input_error("Leaving out the largest fold leaves only one row of `x` to fit. Use more rows, or more `folds`.")
   }
-  if (correlation == "kendall" && min(sizes) < 2L) {
-    input_error("A fold has only one row, and Kendall's correlation needs two. Use fewer `folds`.")
+  if (correlation %in% whole_fold_correlations && min(sizes) < 2L) {
+    input_error("A fold has only one row, and Kendall's or a polychoric correlation needs two. Use fewer `folds`.")
   }
 }

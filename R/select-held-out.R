@@ -1,37 +1,45 @@
 # The loss of a path on the rows that it was not fitted to. ?select_cv defines it.
 
-held_out_losses <- function(fit, x, training, threads) {
-  entries <- held_out_covariance(fit, x, training, threads)
-  traces <- vapply(fit$precisions, function(packed) {
-    at <- packed_positions(packed)
-    sum(entries(at$from, at$to) * packed$x * (1 + (at$from != at$to)))
+# These are not made of one product for each row, so the test rows need a correlation of their own.
+whole_fold_correlations <- c("kendall", "kendall_sine", "polychoric")
+
+held_out_losses <- function(fit, data, training, threads) {
+  test <- take_rows(data, -training)
+  if (fit$settings$missing == "em" && anyNA(test$x)) return(observed_deviances(fit, test, threads) - fit$log_det)
+  vapply(fit$precisions, packed_trace, 0, entries = held_out_covariance(fit, data, training, threads)) - fit$log_det
+}
+
+# What tr(S_test Theta) becomes when the likelihood is that of the observed values alone.
+observed_deviances <- function(fit, test, threads) {
+  test$x <- standard_scores(test$x, fit$center, fit$scale)
+  order <- order_by_gaps(is.na(test$x))
+  vapply(fit$precisions, function(packed) {
+    c(native_expectation(test, order, numeric(fit$p), unpack_dense(packed), threads)$deviance, NA)[1L]
   }, 0)
-  traces - fit$log_det
 }
 
 # S_test as a function of rows and columns: only the entries under a sparse precision are needed.
-held_out_covariance <- function(fit, x, training, threads) {
-  if (fit$settings$correlation == "kendall") {
-    s <- native_pairwise(x[-training, , drop = FALSE], "kendall", threads)
+held_out_covariance <- function(fit, data, training, threads) {
+  if (fit$settings$correlation %in% whole_fold_correlations) {
+    s <- pairwise_matrix(take_rows(data, -training), fit$settings, threads)
   } else {
-    z <- held_out_rows(x, training, fit$settings)
-    if (is.null(fit[["S"]]) && !anyNA(z)) return(function(from, to) column_products(z, from, to) / nrow(z))
-    counts <- if (anyNA(z)) native_crossprod(1 - is.na(z), threads) else nrow(z)
-    s <- native_crossprod(replace(z, is.na(z), 0), threads) / counts
+    weights <- data$weights[-training]
+    z <- held_out_rows(fit, data, training, threads) * sqrt(weights)
+    if (is.null(fit[["S"]]) && !anyNA(z)) return(function(from, to) column_products(z, from, to) / sum(weights))
+    totals <- if (anyNA(z)) native_crossprod((1 - is.na(z)) * sqrt(weights), threads) else sum(weights)
+    s <- native_crossprod(replace(z, is.na(z), 0), threads) / totals
   }
   if (anyNA(s)) s[is.na(s)] <- (if (is.null(fit[["S"]])) native_crossprod(fit$z, threads) else fit[["S"]])[is.na(s)]
   function(from, to) s[cbind(from, to)]
 }
 
-held_out_rows <- function(x, training, settings) {
-  x <- column_scores(x, settings$correlation)
-  # In units near 1, squares neither overflow nor vanish.
-  if (settings$standardize) x <- x / spread(column_units(x), x)
-  x <- x - spread(colMeans(x[training, , drop = FALSE], na.rm = TRUE), x)
-  test <- x[-training, , drop = FALSE]
-  if (!settings$standardize) return(test)
-  train <- x[training, , drop = FALSE]
-  test / spread(sqrt(colSums(train^2, na.rm = TRUE) / (colSums(!is.na(train)) - 1)), test)
+held_out_rows <- function(fit, data, training, threads) {
+  if (fit$settings$correlation == "pearson") {
+    return(standard_scores(data$x[-training, , drop = FALSE], fit$center, fit$scale))
+  }
+  data <- with_scores(data, fit$settings$correlation)
+  margins <- native_margins(take_rows(data, training), threads)
+  standard_scores(data$x[-training, , drop = FALSE], margins$mean, margins$sd)
 }
 
 # crossprod(z)[cbind(from, to)], a few megabytes at a time.

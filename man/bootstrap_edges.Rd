@@ -41,12 +41,14 @@ interval for the true value.
 }
 \section{Resampling}{
 
-All rows are drawn before any is fitted, so \code{\link[=set.seed]{set.seed()}} gives the same result however the work is run. With
-\code{missing = "complete"}, incomplete rows are dropped first.
+All rows are drawn before any is fitted, so \code{\link[=set.seed]{set.seed()}} gives the same result however the work is run. Rows that are
+not used are dropped first: empty ones, those without weight, and with \code{missing = "complete"} the incomplete ones.
+The rest are equally likely to be drawn, and keep their \code{case_weights}. So a row with a weight of 3 is drawn whole,
+as in a survey; to resample it as three observations, repeat it in \code{x}.
 
 After \code{future::plan()}, the fits run on its workers through the package future.apply, with one thread each. The same
 script thus runs on a laptop with \code{plan(multisession)}, and on a cluster with a plan from future.batchtools. The
-workers need glassox installed. Without a plan the fits run one after another, each on \code{threads} threads. A long run
+workers need glassox installed. Without a plan the fits share \code{threads} threads in this process. A long run
 shows a progress bar if \code{progress} is true, as it is in interactive use.
 
 A resample that cannot be fitted, because a column is constant in it or it has no solution, is left out. One warning

@@ -25,12 +25,13 @@ glassox(
   threads = getOption("glassox.threads", 2),
   progress = interactive(),
   penalty = "lasso",
-  shape = NULL
+  shape = NULL,
+  case_weights = NULL
 )
 }
 \arguments{
-\item{x}{Observations in rows: a matrix, data frame, tibble or \code{Matrix}. Columns may be numbers, logical, or ordered
-factors, which count as 1, 2, and so on. None may be constant.}
+\item{x}{Observations in rows: a matrix, data frame, tibble or \code{Matrix}. Or an \code{ExpressionSet} or a
+\code{SummarizedExperiment} (its first assay), whose samples are the observations. See Tables.}
 
 \item{lambda}{One penalty, or several in any order; a repeated value is fitted once. Zero is allowed. \code{NULL} is a
 log-spaced path down from the smallest penalty that gives an empty graph. That path ends early, with a message,
@@ -39,9 +40,10 @@ where the graph would get too dense to afford: see Size limits in \link{glassox-
 \item{...}{Must be empty, so that a misspelt argument is an error.}
 
 \item{S}{A covariance or correlation matrix, instead of \code{x}. It is used as it is, so \code{standardize}, \code{correlation}
-and \code{missing} do not apply. It may be singular or indefinite. Triangles that agree to six digits are averaged.}
+and \code{missing} do not apply. It may be singular or indefinite. Triangles that agree to six digits are averaged.
+It may have its names in the first column, or one triangle empty.}
 
-\item{n}{The sample size behind \code{S}. Choosing a penalty needs it; fitting does not.}
+\item{n}{The sample size behind \code{S}. Choosing a penalty needs it; fitting does not. For \code{x}, see Sample size.}
 
 \item{nlambda}{The length of the default path.}
 
@@ -57,11 +59,12 @@ are more observations than variables or \code{n} is unknown, and otherwise 0.1.}
 
 \item{standardize}{\code{TRUE} fits the correlation matrix of \code{x}, and \code{FALSE} its covariance matrix.}
 
-\item{correlation}{\code{"pearson"}, \code{"spearman"} or \code{"kendall"}, as in \code{\link[stats:cor]{stats::cor()}}, or \code{"npn"}: the correlation of
-the normal scores \code{qnorm(rank / (n + 1))}. The last three need \code{standardize = TRUE}.}
+\item{correlation}{\code{"pearson"}, \code{"spearman"} or \code{"kendall"}, as in \code{\link[stats:cor]{stats::cor()}}; or an estimate of the correlation
+of normal variables behind the observed ones: \code{"polychoric"} for ordinal answers, and \code{"kendall_sine"} or \code{"npn"}
+for skewed measurements. See Latent correlations. All but the first need \code{standardize = TRUE}.}
 
-\item{missing}{What to do about missing values in \code{x}: \code{"fail"}, keep only the \code{"complete"} rows, or compute each
-entry of \code{S} \code{"pairwise"}. See Missing values.}
+\item{missing}{What to do about missing values in \code{x}: \code{"fail"}, keep only the \code{"complete"} rows, compute each
+entry of \code{S} \code{"pairwise"}, or maximise the likelihood of what was observed by \code{"em"}. See Missing values.}
 
 \item{method}{\code{"glasso"}, \code{"pglasso"} and \code{"dpglasso"} are Algorithms 1, 2 and 3 of the reference. \code{"auto"} starts
 with GLASSO. On a hard problem it goes on to exact steps with Anderson acceleration and then, if the problem is
@@ -73,15 +76,20 @@ large for the memory limit, is solved by a DP-GLASSO that holds no dense matrix.
 \item{tol}{The largest acceptable duality gap, divided by the number of variables. It does not depend on the units.
 A value below \code{1e-15} counts as met once further sweeps do no better.}
 
-\item{max_sweeps}{The most sweeps over the columns at each penalty.}
+\item{max_sweeps}{The most sweeps over the columns at each penalty, and the most iterations of EM.}
 
-\item{threads}{The number of threads. Any number gives the same bits.}
+\item{threads}{The number of threads. One and two give the same bits. More share a path out differently, so its
+answers agree within \code{tol}.}
 
 \item{progress}{Whether a long fit shows a progress bar.}
 
 \item{penalty}{The kind of penalty.}
 
 \item{shape}{Its shape, if it has one.}
+
+\item{case_weights}{A non-negative number for each row of \code{x}, such as survey weights or \code{0.99^age}. Rows with a
+weight of zero are left out. Whole numbers give the \code{S} of rows repeated that often. The scale of other weights
+does not matter, and their covariance is that of \code{\link[stats:cov.wt]{stats::cov.wt()}}.}
 }
 \value{
 A list of class \code{glassox}, which \code{\link[=saveRDS]{saveRDS()}} can store. Read it with \code{\link[=precision]{precision()}} and \code{\link[=covariance]{covariance()}}.
@@ -96,6 +104,10 @@ These elements have one entry for each penalty:
 }
 The others are \code{format_version}, \code{variables} (their names, or \code{NULL}), \code{p}, \code{n}, \code{settings}, \code{call} and \code{S}. Where
 \code{S} is never formed it is \code{NULL}, and \code{z} is a matrix whose \code{\link[=crossprod]{crossprod()}} is \code{S}.
+
+A fit to \code{x} also has the \code{center} and \code{scale} of the variables, and \code{data}, a list: the number of \code{rows} used,
+whether they were \code{weighted} or \code{incomplete}, which columns were \code{ordinal}, the \code{codes} given to labels, and for
+\code{em} whether it was \code{penalised}, its \code{iterations} and whether it \code{converged}.
 }
 \description{
 Estimates a sparse precision matrix, and so a network, at one penalty or along a path. With
@@ -104,13 +116,67 @@ Estimates a sparse precision matrix, and so a network, at one penalty or along a
 -log det(Theta) + tr(S Theta) + sum(L * abs(Theta))}
 over positive definite matrices, and stops when a duality gap proves that the estimate is within \code{tol} of optimal.
 }
+\section{Tables}{
+
+Columns may be numbers, logical, or ordered factors, which count as 1, 2, and so on. None may be constant. A column
+with a class is read by its own \code{is.na()} and \code{as.double()}, so a code that SPSS declares missing is missing.
+
+Where the meaning is plain a table is tidied, with one message of class \code{glassox_table_tidied}:
+\itemize{
+\item Rows and columns that are wholly empty are dropped.
+\item Numbers stored as text, or as the labels of an unordered factor, are read as numbers. A blank cell is missing.
+\item A factor or text with two values becomes 0 and 1, in the order of its levels or of the alphabet.
+}
+
+Anything else is an error that gives the cause, and the first value at fault with its row. A repeated name, or a
+first column that looks like the row numbers of \code{\link[=write.csv]{write.csv()}}, gives a warning.
+}
+
+\section{Latent correlations}{
+
+With \code{"polychoric"}, a column is ordinal if it is an ordered factor, a logical, or whole numbers with at most 7
+values. Each variable's thresholds, or its mean and variance, are estimated first. Then each pair gets the
+correlation of greatest likelihood: polychoric if both are ordinal, polyserial if one is, and otherwise Pearson's.
+Unused levels are ignored. If a two by two table has one empty cell, half an observation is moved into it. Ordinal
+answers that never disagree get a correlation of 0.9995.
+
+\code{"kendall_sine"} is \code{sin(pi / 2 * tau)}, and \code{"npn"} is the correlation of the normal scores \code{qnorm(rank / (n + 1))}.
+Both suit variables that are increasing functions of normal ones, with few ties.
+
+A polychoric, Kendall or pairwise \code{S} can be indefinite. It is not smoothed. The smallest penalties may then have no
+solution, and the rest of the path is returned with a warning.
+}
+
 \section{Missing values}{
 
-With \code{missing = "pairwise"}, each entry of \code{S} comes from the rows where both variables are observed, as with
-\code{use = "pairwise.complete.obs"} in \code{\link[stats:cor]{stats::cor()}}. Normal scores are taken once, over each variable's observed
-values. The fit's \code{n} is the mean number of rows that a pair of variables shares, rounded; pass \code{n} to use another.
-Such an \code{S} can be indefinite, and then the smallest penalties have no solution: the rest of the path is returned
-with a warning.
+\code{"pairwise"} takes each entry of \code{S} from the rows where both variables are observed, as \code{\link[stats:cor]{stats::cor()}} can. Normal
+scores, and the first step of \code{"polychoric"}, use all of a variable's observed values. Like \code{"complete"}, it can be
+biased unless the gaps are unrelated to the data.
+
+\code{"em"} allows the gaps to depend on the observed values, and needs \code{correlation = "pearson"}. \code{S} is the Gaussian
+maximum likelihood estimate, found by the EM algorithm, so with gaps a covariance has the divisor n and not n - 1.
+If EM does not converge, there is a warning of class \code{glassox_not_converged}.
+
+That estimate does not exist, or is not unique, if two variables are observed together in fewer than three rows, or
+the rows are too few for the variables. Then each penalty maximises the penalised likelihood of the observed values,
+standardised by their own standard deviations: EM takes turns between the expected \code{S} and its graphical lasso. The
+result is a stationary point, not a proved global maximum, and \code{gap} and \code{objective} belong to the last of those
+turns. The fit's \code{S} is the expected one at its smallest penalty. \code{\link[=logLik]{logLik()}}, \code{\link[=select_ebic]{select_ebic()}} and \code{\link[=refit]{refit()}} use that
+\code{S} for every penalty. The data say nothing of two variables that are never observed together, so the penalty
+settles that pair.
+}
+
+\section{Sample size}{
+
+The fit's \code{n}, which likelihoods and tests use, is how many complete and equally weighted rows the data are worth.\tabular{ll}{
+   Data \tab \code{n} \cr
+   no gaps, or \code{missing = "complete"} \tab the number of rows used \cr
+   \code{missing = "pairwise"} or \code{"em"} \tab the mean number of rows that a pair of variables shares, rounded \cr
+   \code{case_weights} \tab Kish's \code{sum(w)^2 / sum(w^2)}; with gaps, both sums are means over the pairs \cr
+}
+
+
+In the last two cases you can pass \code{n} to use another. Pass \code{n = sum(w)} if the weights count real repeats.
 }
 
 \examples{
@@ -125,6 +191,12 @@ glassox(S = Harman74.cor$cov, n = Harman74.cor$n.obs, lambda = 0.2)
 air <- glassox(airquality[1:4], lambda = 0.1, correlation = "spearman", missing = "pairwise",
                zero = cbind("Solar.R", "Temp"))
 precision(air)
+
+# Ordinal answers; maximum likelihood with gaps; weights that fade with age
+glassox(esoph[1:3], lambda = 0.02, correlation = "polychoric")
+glassox(airquality[1:4], lambda = 0.1, missing = "em")
+returns <- diff(log(EuStockMarkets))
+glassox(returns, lambda = 0.1, case_weights = 0.99^(nrow(returns):1))
 }
 \references{
 Mazumder, R. and Hastie, T. (2012). The graphical lasso: new insights and alternatives.

@@ -16,7 +16,8 @@ refit(
 
 \item{lambda}{A penalty on the path. It may be left out when the object holds one penalty or a selected one.}
 
-\item{threads}{The number of threads. Any number gives the same bits.}
+\item{threads}{The number of threads. One and two give the same bits. More share a path out differently, so its
+answers agree within \code{tol}.}
 
 \item{progress}{Whether a long fit shows a progress bar.}
 }

@@ -33,17 +33,22 @@ the larger penalty. The arguments of \code{\link[=glassox]{glassox()}} change \c
 it is the training value.
 \item With \code{correlation = "spearman"} or \code{"npn"} the values are first replaced by their ranks or normal scores among all
 rows.
-\item With \code{correlation = "kendall"} it is Kendall's correlation of the test rows, so a fold needs two rows or more.
+\item With \code{correlation = "kendall"}, \code{"kendall_sine"} or \code{"polychoric"} it is that correlation of the test rows, so a
+fold needs two rows or more.
+\item With \code{missing = "em"} each test row is scored by the likelihood of the values that it has.
+\item With \code{case_weights} the means within a fold are weighted.
 }
 }
 \section{Resampling}{
 
-All rows are drawn before any is fitted, so \code{\link[=set.seed]{set.seed()}} gives the same result however the work is run. With
-\code{missing = "complete"}, incomplete rows are dropped first.
+All rows are drawn before any is fitted, so \code{\link[=set.seed]{set.seed()}} gives the same result however the work is run. Rows that are
+not used are dropped first: empty ones, those without weight, and with \code{missing = "complete"} the incomplete ones.
+The rest are equally likely to be drawn, and keep their \code{case_weights}. So a row with a weight of 3 is drawn whole,
+as in a survey; to resample it as three observations, repeat it in \code{x}.
 
 After \code{future::plan()}, the fits run on its workers through the package future.apply, with one thread each. The same
 script thus runs on a laptop with \code{plan(multisession)}, and on a cluster with a plan from future.batchtools. The
-workers need glassox installed. Without a plan the fits run one after another, each on \code{threads} threads. A long run
+workers need glassox installed. Without a plan the fits share \code{threads} threads in this process. A long run
 shows a progress bar if \code{progress} is true, as it is in interactive use.
 
 A resample that cannot be fitted, because a column is constant in it or it has no solution, is left out. One warning

@@ -35,7 +35,7 @@ test_that("glassox() names an unusable argument", {
     lambda = c(bad_penalties, list(Inf, diag(6))), n = list(0, NA, "47"), nlambda = bad_counts,
     lambda_min_ratio = list(0, 1, NA), weights = list(1, "a", diag(5)), zero = bad_pairs,
     penalize_diagonal = bad_flags, standardize = bad_flags, progress = bad_flags,
-    correlation = list("polychoric", NA, 1), missing = list("omit", TRUE), method = list("quic", c("glasso", "auto")),
+    correlation = list("distance", NA, 1), missing = list("omit", TRUE), method = list("quic", c("glasso", "auto")),
     start = list("warm", diag(5), -diag(6), matrix(NA, 6, 6), Matrix::Diagonal(6, -1), glassox(mtcars, 1)),
     tol = c(bad_tolerances, 0), max_sweeps = bad_counts, threads = c(bad_counts, 1e6)
   ))
@@ -64,7 +64,7 @@ test_that("a required argument that is left out is named", {
 
 test_that("a name that several variables share cannot forbid an edge", {
   x <- setNames(swiss[1:3], c("a", "a", "b"))
-  expect_input_error(glassox(x, 0.1, zero = c("a", "b")), "several variables")
+  expect_input_error(suppressWarnings(glassox(x, 0.1, zero = c("a", "b"))), "several variables")
 })
 
 test_that("unusable options are named", {

@@ -1,5 +1,3 @@
-s_from <- function(x, ...) glassox(x, lambda = 1e300, penalize_diagonal = FALSE, ...)$S
-
 tied_data <- round(chain_data(40, 6))
 normal_scores <- function(x) apply(x, 2, function(v) qnorm(rank(v, na.last = "keep") / (sum(!is.na(v)) + 1)))
 
@@ -11,6 +9,29 @@ test_that("complete data give cor() and cov()", {
     expect_equal(s_from(tied_data, correlation = kind), cor(tied_data, method = kind), tolerance = 1e-14)
   }
   expect_equal(s_from(tied_data, correlation = "npn"), cor(normal_scores(tied_data)), tolerance = 1e-14)
+})
+
+test_that("the sine of Kendall's tau undoes an increasing function", {
+  x <- with_gaps(tied_data, 0.1)
+  expected <- sin(pi / 2 * cor(x, method = "kendall", use = "pairwise"))
+  expect_equal(s_from(x, correlation = "kendall_sine", missing = "pairwise"), expected, tolerance = 1e-13)
+  normal <- chain_data(4000, 4)
+  expect_lt(max(abs(s_from(exp(3 * normal), correlation = "kendall_sine") - cor(normal))), 0.02)
+})
+
+test_that("an abbreviation means the plainer correlation", {
+  kinds <- vapply(c("p", "ken", "pol", "kendall_s"), function(kind) check_correlation(kind), "", USE.NAMES = FALSE)
+  expect_identical(kinds, c("pearson", "kendall", "polychoric", "kendall_sine"))
+})
+
+test_that("a fit knows the means and scales of its variables", {
+  x <- with_gaps(tied_data, 0.1)
+  for (kind in c("pearson", "spearman", "polychoric")) {
+    fit <- glassox(x, 1, missing = "pairwise", correlation = kind)
+    expect_equal(fit[c("center", "scale")], list(center = colMeans(x, TRUE), scale = apply(x, 2, sd, TRUE)))
+    expect_equal(glassox(tied_data, 1, correlation = kind)$scale, apply(tied_data, 2, sd))
+  }
+  expect_identical(glassox(tied_data, 1, standardize = FALSE)$scale, rep(1, 6))
 })
 
 test_that("normal scores match the huge package", {

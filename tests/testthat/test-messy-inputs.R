@@ -42,9 +42,10 @@ test_that("S may be a data frame or a Matrix, with names on either side", {
   s <- cor(swiss)
   containers <- list(
     as.data.frame(s), Matrix::Matrix(s), Matrix::Matrix(s, sparse = TRUE), as.table(s),
-    array(s, dim(s), list(rownames(s), NULL)), array(s, dim(s), list(NULL, colnames(s)))
+    array(s, dim(s), list(rownames(s), NULL)), array(s, dim(s), list(NULL, colnames(s))),
+    data.frame(X = names(swiss), s), replace(s, lower.tri(s), NA)
   )
-  for (messy in containers) expect_same_everywhere(messy, s)
+  for (messy in containers) suppressMessages(expect_same_everywhere(messy, s))
 })
 
 test_that("asymmetry from rounding is averaged away, in any units", {
@@ -75,14 +76,11 @@ test_that("columns that are not numbers are named", {
   expect_input_error(glassox(as.matrix(cbind(id = rownames(swiss), swiss))), "text in column \"id\"")
   expect_input_error(glassox(iris), "unordered factor in column \"Species\"")
   expect_input_error(glassox(cbind(iris, day = as.Date("2020-01-01"))), "\"Species\"", "\"Date\" in column \"day\"")
-  from_file <- data.frame(X = names(swiss), cor(swiss))
-  expect_refused_everywhere(test_problem(from_file, 0.1), "glassox_input_error", "text in column \"X\"")
 })
 
 test_that("missing, infinite and constant columns are named", {
   expect_input_error(glassox(airquality), "\"Ozone\" and \"Solar.R\"", "missing = \"pairwise\"")
   expect_input_error(glassox(cbind(swiss, ratio = 1 / (0:46))), "Inf", "\"ratio\"")
-  expect_input_error(glassox(cbind(swiss, blank = NA), missing = "pairwise"), "only missing values", "\"blank\"")
   error <- expect_input_error(glassox(cbind(swiss, a = 0.1, b = TRUE)), "constant", "\"a\" and \"b\"")
   expect_s3_class(error, "glassox_constant_column")
   expect_identical(error$variables, c("a", "b"))
@@ -107,7 +105,6 @@ test_that("faults in S are named by every entry point", {
   refused(replace(s, c(2, 7), NA), "NA", "\"Fertility\" and \"Agriculture\"")
   refused(replace(s, c(3, 13), Inf), "Inf", "\"Fertility\" and \"Examination\"")
   refused(replace(s, upper.tri(s), 0), "one triangle", "upper")
-  refused(replace(s, lower.tri(s), NA), "one triangle", "lower")
   refused(replace(s, 4, 0.2), "symmetric", "\"Fertility\" and \"Education\"")
   refused(1e-20 * replace(s, 4, 0.2), "symmetric")
   refused(s[6:1, ], "another order")

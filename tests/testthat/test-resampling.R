@@ -9,7 +9,7 @@ test_that("every resampler takes the arguments of glassox()", {
   x <- with_gaps(named_chain(), 0.03)
   start <- glassox(x, 0.3, missing = "pairwise")
   for (run in resamplers) {
-    for (correlation in c("pearson", "spearman", "kendall", "npn")) {
+    for (correlation in c("pearson", "spearman", "kendall", "npn", "polychoric", "kendall_sine")) {
       expect_false(anyNA(expect_silent(run(x, nlambda = 3, correlation = correlation, missing = "pairwise"))))
     }
     found <- run(
@@ -20,6 +20,52 @@ test_that("every resampler takes the arguments of glassox()", {
   }
   edges <- bootstrap_edges(x, 0.1, missing = "pairwise", n = 100, zero = cbind("item1", "item2"), resamples = 5)
   expect_false(any(edges$from == "item1" & edges$to == "item2"))
+})
+
+test_that("every resampler takes weights, EM and a table that needs tidying", {
+  x <- named_chain()
+  weights <- withr::with_seed(1, runif(120))
+  seeded <- function(run, ...) withr::with_seed(1, run(..., nlambda = 3, lambda_min_ratio = 0.1))
+  for (run in resamplers) {
+    clean <- seeded(run, x, case_weights = weights)
+    expect_false(isTRUE(all.equal(clean, seeded(run, x))))
+    messy <- data.frame(blank = NA, rbind(NA, x, 1e6))
+    said <- capture_messages(found <- seeded(run, messy, case_weights = c(NA, 7 * weights, 0)))
+    expect_lte(length(said), 1)
+    expect_equal(found, clean, tolerance = 1e-5)
+    for (gappy in list(with_gaps(x, 0.1), replace(x, c(1:60, 181:240), NA))) {
+      expect_false(anyNA(expect_silent(seeded(run, gappy, missing = "em", case_weights = weights))))
+    }
+  }
+})
+
+test_that("a resample gets the fit that its rows would get alone", {
+  x <- round(named_chain(60, 5))
+  rows <- withr::with_seed(1, c(replicate(4, sample(60, replace = TRUE), simplify = FALSE), list(-(1:9))))
+  choices <- list(
+    list(), list(standardize = FALSE), list(case_weights = rep(1:3, 20), standardize = FALSE),
+    list(case_weights = 0.97^(1:60), standardize = FALSE), list(case_weights = 0.97^(1:60), correlation = "npn")
+  )
+  for (choice in choices) {
+    fit_to <- function(rows) {
+      do.call(glassox, c(list(x[rows, ], c(0.3, 0.1)), modifyList(choice, list(case_weights = choice$case_weights[rows]))))
+    }
+    fields <- c("S", "n", "center", "scale", "objective", "edges")
+    job <- do.call(resampling_job, c(list(x), choice))
+    found <- fit_resamples(job, fit_to(1:60), rows, function(fit, ...) fit[fields], "resample")
+    expect_equal(found, lapply(rows, function(rows) fit_to(rows)[fields]))
+  }
+})
+
+test_that("a resample that loses a category is fitted, and its columns keep their types", {
+  # The first column has eight values and so is continuous, though most resamples have seven.
+  x <- cbind(replace(ordinal_data(80, 2, 7)[, 1], 1, 9), replace(ordinal_data(80, 2, 3)[, 2], 2, 7))
+  withr::local_seed(1)
+  job <- resampling_job(x, correlation = "polychoric")
+  rows <- replicate(10, sample(80, replace = TRUE), simplify = FALSE)
+  fit <- glassox(x, 0.1, correlation = "polychoric")
+  types <- expect_silent(fit_resamples(job, fit, rows, function(fit, ...) fit$data$ordinal, "resample"))
+  expect_identical(types, rep(list(c(FALSE, TRUE)), 10))
 })
 
 test_that("every resampler needs observations, and refuses a misspelt argument", {

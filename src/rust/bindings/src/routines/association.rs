@@ -1,22 +1,84 @@
 //! From observations to `S`.
 
-use glassox_core::association::{self, Association};
+use glassox_core::association::{self, Association, Margin, Sample};
 use glassox_core::{Host, Result};
 
 use super::Routine;
 use crate::arguments::Arguments;
 use crate::values::Value;
 
-pub const ROUTINES: &[Routine] = &[("cross_product", cross_product), ("pairwise", pairwise)];
+pub const ROUTINES: &[Routine] = &[
+    ("cross_product", cross_product),
+    ("margins", margins),
+    ("root", root),
+    ("resampled_covariances", resampled_covariances),
+    ("pairwise", pairwise),
+    ("latent_correlations", latent_correlations),
+    ("expectation", expectation),
+];
+
+fn sample(given: &Arguments) -> Sample<'_> {
+    Sample { values: given.numbers("x"), weights: given.numbers("weights"), counts: given.flag("counts") }
+}
+
+fn margin_fields(margins: &[Margin]) -> [(&'static str, Value); 2] {
+    [
+        ("mean", Value::numbers(margins.iter().map(|margin| margin.mean))),
+        ("sd", Value::numbers(margins.iter().map(|margin| margin.deviation))),
+    ]
+}
 
 fn cross_product(given: &Arguments, host: Host) -> Result<Value> {
     let z = given.matrix("z");
     Ok(Value::square(z.ncols(), |product| association::cross_product(z, product, host))?.0)
 }
 
+fn margins(given: &Arguments, host: Host) -> Result<Value> {
+    Ok(Value::record(margin_fields(&association::margins(sample(given), host)?)))
+}
+
+fn root(given: &Arguments, host: Host) -> Result<Value> {
+    let (sample, standardize) = (sample(given), given.flag("standardize"));
+    let shape = [sample.rows(), sample.columns()];
+    let (z, margins) = Value::array(&shape, |z| association::write_root(sample, standardize, z, host))?;
+    Ok(Value::record(margin_fields(&margins).into_iter().chain([("z", z)])))
+}
+
+fn resampled_covariances(given: &Arguments, host: Host) -> Result<Value> {
+    let (sample, standardize) = (sample(given), given.flag("standardize"));
+    let rows = given.positions("rows");
+    let mut rest = &rows[..];
+    let take = |&size: &f64| {
+        let first;
+        (first, rest) = rest.split_at(size as usize);
+        first
+    };
+    let resamples: Vec<&[usize]> = given.numbers("sizes").iter().map(take).collect();
+    let (s, margins) = Value::array(&[sample.columns().pow(2), resamples.len()], |matrices| {
+        association::resampled_covariances(sample, &resamples, standardize, matrices, host)
+    })?;
+    Ok(Value::record(margin_fields(&margins.concat()).into_iter().chain([("s", s)])))
+}
+
 fn pairwise(given: &Arguments, host: Host) -> Result<Value> {
     use Association::{Covariance, Kendall, Pearson, Spearman};
     let kinds = [("covariance", Covariance), ("pearson", Pearson), ("spearman", Spearman), ("kendall", Kendall)];
-    let (x, kind) = (given.matrix("x"), given.choice("kind", &kinds));
-    Ok(Value::square(x.ncols(), |result| association::pairwise(x, kind, result, host))?.0)
+    let (sample, kind) = (sample(given), given.choice("kind", &kinds));
+    Ok(Value::square(sample.columns(), |result| association::pairwise(sample, kind, result, host))?.0)
+}
+
+fn latent_correlations(given: &Arguments, host: Host) -> Result<Value> {
+    let (sample, ordinal) = (sample(given), given.positions("ordinal"));
+    Ok(Value::square(sample.columns(), |result| association::latent_correlations(sample, &ordinal, result, host))?.0)
+}
+
+fn expectation(given: &Arguments, host: Host) -> Result<Value> {
+    let (sample, order) = (sample(given), given.positions("order"));
+    let (mean, precision) = (given.numbers("mean"), given.matrix("precision"));
+    let (s, expected) =
+        Value::square(sample.columns(), |s| association::expectation(sample, &order, mean, precision, s, host))?;
+    Ok(expected.map_or_else(Value::null, |expected| {
+        let mean = Value::numbers(expected.mean.into_iter());
+        Value::record([("mean", mean), ("s", s), ("deviance", Value::number(expected.deviance))])
+    }))
 }

@@ -1,13 +1,24 @@
 //! From observations to `S`.
 
+mod expectation;
+mod latent;
+mod moments;
 mod pairwise;
+mod ranks;
+mod root;
+mod sample;
 
 use faer::{MatMut, MatRef};
 
 use crate::error::Result;
 use crate::linalg::product::write_cross_product;
 use crate::runtime::Host;
+pub use expectation::{Expectation, expectation};
+pub use latent::latent_correlations;
+pub use moments::{Margin, margins};
 pub use pairwise::{Association, pairwise};
+pub use root::{resampled_covariances, write_root};
+pub use sample::Sample;
 
 /// Writes `Z' Z`, exactly symmetric.
 pub fn cross_product(z: MatRef<f64>, product: MatMut<f64>, host: Host) -> Result<()> {

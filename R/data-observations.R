@@ -1,0 +1,99 @@
+# The checked rows that S is made from.
+#
+# "Observations" are a list: the matrix `x`, with the positive `weights` of its rows and whether those are `counts`;
+# which columns are `ordinal`, where that matters; the `codes` of read_table(); and, of the user's table, which rows
+# were `kept` and the columns that were `dropped`.
+
+as_observations <- function(x, case_weights, settings) {
+  if (inherits(x, "glassox_observations")) return(x)
+  table <- read_table(x, "x", code_text = TRUE)
+  x <- table$x
+  check_table_size(x)
+  check_finite_data(x)
+  empty <- empty_parts(x)
+  weights <- check_case_weights(case_weights, nrow(x), empty$rows)
+  report_tidying(c(describe_dropping(empty$rows, empty$columns, colnames(x)), describe_recoding(table)), "x")
+
+  kept <- weights > 0
+  used <- !seq_len(ncol(x)) %in% empty$columns
+  if (!all(kept) || !all(used)) {
+    x <- x[kept, used, drop = FALSE]
+    check_table_size(x, if (is.null(case_weights) || !any(used)) " with values" else " with values and a weight")
+  }
+  check_not_covariance(x)
+  check_variation(x, if (sum(!kept) > length(empty$rows)) " over the rows that have a weight" else "")
+  if (settings$missing %in% c("fail", "complete") && anyNA(x)) {
+    complete <- complete_rows(x, settings$missing)
+    kept[kept] <- complete
+    x <- x[complete, , drop = FALSE]
+    check_variation(x, " over the complete rows")
+  }
+  warn_of_repeated_names(colnames(x), "x")
+  warn_of_row_numbers(x)
+
+  ordinal <- if (settings$correlation == "polychoric") ordinal_columns(x, which(used) %in% table$ordered)
+  data <- list(x = x, ordinal = ordinal, codes = table$codes[used], kept = kept, dropped = empty$columns)
+  structure(c(data, scaled_weights(weights[kept])), class = "glassox_observations")
+}
+
+# The observations in some `rows`, which may be repeated or negative.
+take_rows <- function(data, rows) {
+  data$x <- data$x[rows, , drop = FALSE]
+  data[c("weights", "counts")] <- scaled_weights(data$weights[rows], data$counts)
+  data
+}
+
+# The positions of the `rows` and `columns` that have no value at all.
+empty_parts <- function(x) {
+  if (!anyNA(x)) return(list(rows = integer(), columns = integer()))
+  # One value clears a row or a column, so few are read whole.
+  rows <- which(is.na(x[, 1L]) & is.na(x[, ncol(x)]))
+  columns <- which(is.na(x[1L, ]) & is.na(x[nrow(x), ]))
+  list(
+    rows = unname(rows[rowSums(!is.na(x[rows, , drop = FALSE])) == 0]),
+    columns = unname(columns[colSums(!is.na(x[, columns, drop = FALSE])) == 0])
+  )
+}
+
+describe_dropping <- function(rows, columns, names) {
+  c(
+    if (length(rows) > 0L) paste("dropped the empty", describe_variables(rows, NULL, "row")),
+    if (length(columns) > 0L) paste("dropped the empty", describe_variables(columns, names, "column"))
+  )
+}
+
+complete_rows <- function(x, missing) {
+  if (missing == "fail") {
+    input_error(
+      "`x` has missing values (NA) in ", describe_variables(which(colSums(is.na(x)) > 0), colnames(x), "column"),
+      ". Use `missing = \"pairwise\"` to keep every observed pair, `missing = \"em\"` for maximum likelihood, or ",
+      "`missing = \"complete\"` to drop those rows."
+    )
+  }
+  complete <- stats::complete.cases(x)
+  if (sum(complete) < 2L) {
+    input_error(
+      "`x` has too few complete rows: ", sum(complete), ". Use `missing = \"pairwise\"` or `\"em\"`, or drop ",
+      describe_variables(which.max(colSums(is.na(x))), colnames(x), "column"), ", which has the most missing values."
+    )
+  }
+  complete
+}
+
+# Whole numbers with more values than this count as continuous.
+most_ordinal_values <- 7L
+
+# Settled on all the rows, so that a resample which loses a value treats the column alike.
+ordinal_columns <- function(x, is_ordered) {
+  vapply(seq_len(ncol(x)), function(j) {
+    values <- unique(x[, j])
+    values <- values[!is.na(values)]
+    if (is_ordered[j] && length(values) > 255L) {
+      input_error(
+        "In `x`, ", describe_variables(j, colnames(x), "column"), " is an ordered factor with ", length(values),
+        " values, and a polychoric correlation can take 255. Use as.numeric() to treat it as continuous."
+      )
+    }
+    is_ordered[j] || (length(values) <= most_ordinal_values && all(values == round(values)))
+  }, NA)
+}

@@ -1,0 +1,126 @@
+# From the tables that people hold to a double matrix.
+
+# Gives `x`, the matrix, with every row and column of the table. Of its columns, `from_text` lists those that were
+# numbers stored as text, and `ordered` the ordered factors. `codes` is NULL or has an entry for each: NULL, or the
+# number that each label became.
+#
+# Text with two values is coded only if `code_text` is true. A column that is named in `known` takes those codes.
+read_table <- function(table, arg, code_text = FALSE, known = NULL) {
+  table <- as_base_table(table, arg)
+  if (is.matrix(table) && !is.character(table)) {
+    if (!is.double(table)) storage.mode(table) <- "double"
+    return(list(x = table))
+  }
+  columns <- table_columns(table)
+  read <- list(codes = NULL, ordered = which(vapply(columns, is.ordered, NA, USE.NAMES = FALSE)))
+  numbers <- columns
+  for (j in which(vapply(columns, function(column) is.object(column) || !holds_numbers(column), NA))) {
+    column <- read_column(columns[[j]], code_text, known[[match(names(columns)[j], names(known))[1L]]])
+    numbers[j] <- list(column$values)
+    if (isTRUE(column$from_text)) read$from_text <- c(read$from_text, j)
+    if (!is.null(column$codes)) {
+      if (is.null(read$codes)) read$codes <- stats::setNames(vector("list", length(columns)), names(columns))
+      read$codes[[j]] <- column$codes
+    }
+  }
+  unread <- which(vapply(numbers, is.null, NA))
+  if (length(unread) > 0L) unreadable_table_error(columns, unread, arg, known)
+
+  x <- as.double(unlist(numbers, use.names = FALSE))
+  dim(x) <- c(nrow(table), length(columns))
+  has_row_names <- is.matrix(table) || is.character(attr(table, "row.names"))
+  dimnames(x) <- list(if (has_row_names) rownames(table), names(columns))
+  c(list(x = x), read)
+}
+
+# A data frame, or a matrix without a class.
+as_base_table <- function(table, arg) {
+  if (isS4(table)) table <- from_s4_table(table, arg)
+  if (is.data.frame(table)) return(table)
+  if (is.object(table) && is.matrix(table) && holds_numbers(table)) {
+    return(matrix(own_numbers(table), nrow(table), dimnames = dimnames(table)))
+  }
+  # Subscripts such as s[-1, -1] drop a 1 x 1 matrix to a number.
+  if (is.numeric(table) && length(table) == 1L && !is.matrix(table)) table <- matrix(own_numbers(table))
+  if (is.matrix(table) && (is.numeric(table) || is.logical(table) || is.character(table))) return(table)
+  input_error(
+    "`", arg, "` must be a numeric matrix or a data frame, not ", describe_value(table), ".",
+    if (is.list(table) && is.matrix(table[["cov"]])) " Its element `cov` is a covariance matrix."
+  )
+}
+
+# Bioconductor keeps a sample in each column.
+from_s4_table <- function(table, arg) {
+  densely <- function(values, convert = as.matrix) {
+    check_memory(8 * prod(dim(values)), paste0("A dense copy of `", arg, "`"), "Use fewer variables.")
+    convert(values)
+  }
+  if (inherits(table, "Matrix")) return(densely(table, Matrix::as.matrix))
+  if (inherits(table, "ExpressionSet")) return(t(Biobase::exprs(table)))
+  if (inherits(table, "SummarizedExperiment")) return(t(densely(first_assay(table, arg))))
+  if (inherits(table, "DataFrame")) as.data.frame(table, optional = TRUE) else table
+}
+
+first_assay <- function(experiment, arg) {
+  assays <- SummarizedExperiment::assays(experiment)
+  if (length(assays) == 0L) input_error("`", arg, "` has no assay. Give an experiment that holds measurements.")
+  if (length(assays) > 1L) {
+    glassox_message(
+      "glassox_assay_chosen", "`", arg, "` has ", length(assays), " assays, and the first is used",
+      if (isTRUE(nzchar(names(assays)[1L]))) paste0(": ", quoted(names(assays)[1L])),
+      ". For another, pass `t(assay(", arg, ", name))`."
+    )
+  }
+  assays[[1L]]
+}
+
+# A list of vectors. A column of a data frame may itself be a matrix, as scale() leaves it.
+table_columns <- function(table) {
+  if (is.matrix(table)) return(stats::setNames(lapply(seq_len(ncol(table)), function(j) table[, j]), colnames(table)))
+  columns <- as.list(table)
+  if (!any(vapply(columns, is.matrix, NA))) return(columns)
+  parts <- lapply(seq_along(columns), function(j) {
+    block <- columns[[j]]
+    if (!is.matrix(block)) return(columns[j])
+    if (holds_numbers(block)) block <- matrix(own_numbers(block), nrow(block))
+    suffixes <- if (ncol(block) == 1L) "" else sprintf(".%d", seq_len(ncol(block)))
+    stats::setNames(table_columns(block), paste0(names(columns)[j], suffixes, recycle0 = TRUE))
+  })
+  do.call(c, parts)
+}
+
+# The `values` of one column, with `from_text` or `codes` if they apply. NULL if its meaning is not plain.
+read_column <- function(column, code_text, codes) {
+  if (holds_numbers(column)) return(list(values = own_numbers(column)))
+  if (is_text(column)) return(read_text(column, code_text, codes))
+  if (is.null(dim(column)) && all(is.na(column))) list(values = rep(NA_real_, length(column)))
+}
+
+# New rows for a `fit`: nothing is dropped, and labels get the numbers that they had then.
+read_new_data <- function(table, fit, arg) {
+  table <- as_base_table(table, arg)
+  wanted <- colnames(table) %in% fit$variables
+  if (!all(wanted) && !is.null(fit$variables) && all(fit$variables %in% colnames(table))) {
+    table <- if (is.matrix(table)) table[, wanted, drop = FALSE] else as.data.frame(table)[wanted]
+  }
+  read_table(table, arg, known = fit[["data"]]$codes)$x
+}
+
+# One message for all the `notes` on what was dropped or recoded.
+report_tidying <- function(notes, arg) {
+  if (length(notes) > 0L) glassox_message("glassox_table_tidied", "In `", arg, "`: ", paste(notes, collapse = "; "), ".")
+}
+
+describe_recoding <- function(table) {
+  names <- colnames(table$x)
+  coded <- setdiff(which(lengths(table$codes) > 0L), table$ordered)
+  codings <- vapply(table$codes[coded], function(codes) paste(quoted(names(codes)), "as", codes, collapse = " and "), "")
+  notes <- vapply(unique(codings), function(coding) {
+    paste("coded", coding, "in", describe_variables(coded[codings == coding], names, "column"))
+  }, "")
+  if (length(notes) > 4L) {
+    notes <- c(notes[1:3], paste("coded", count_of(sum(!codings %in% names(notes)[1:3]), "more column"), "likewise"))
+  }
+  as_numbers <- table$from_text
+  c(if (length(as_numbers) > 0L) paste("read the text in", describe_variables(as_numbers, names, "column"), "as numbers"), notes)
+}

@@ -1,0 +1,89 @@
+# Fits a batch of resamples. A small fit cannot keep several threads busy, so the threads take a resample each.
+#
+# The "outcome" of a resample has the `value` of its last step and the `warnings` so far, or the `error` that lost it.
+
+# Enough resamples for the threads to share, and enough batches for a progress bar or for the workers of a plan.
+batch_size <- function(job, count) {
+  if (!fits_side_by_side(ncol(job$x), job$threads)) return(1)
+  wanted <- if (suppressWarnings(has_future_plan())) count / 200 else max(count / 20, 4 * job$threads)
+  ceiling(min(wanted, max(job$threads, 3e7 / (24 * ncol(job$x)^2 + 16 * nrow(job$x)))))
+}
+
+# The memory limit is for one fit, so several at once must be far below it.
+fits_side_by_side <- function(p, threads) p <= 500L && 200 * p^2 * threads <= memory_limit()
+
+# The outcome for each of the sets of rows in `batch`. The `plan` is that of fit_resamples().
+fit_batch <- function(batch, data, plan, threads) {
+  # A worker does not inherit the user's options.
+  old <- options(glassox.memory_limit = plan$limit)
+  on.exit(options(old))
+  outcomes <- resample_inputs(data, batch, plan$settings, threads)
+  paths <- solve_together(lapply(outcomes, `[[`, "value"), plan, threads)
+  lapply(seq_along(batch), function(k) {
+    if (!is.null(outcomes[[k]]$error)) return(outcomes[[k]])
+    attempt(
+      plan$measure(fit_input(outcomes[[k]]$value, paths[[k]], plan, threads), data, batch[[k]], threads),
+      outcomes[[k]]$warnings
+    )
+  })
+}
+
+attempt <- function(step, warnings = list()) {
+  keep_warning <- function(condition) {
+    warnings <<- c(warnings, list(condition))
+    invokeRestart("muffleWarning")
+  }
+  # The arguments passed on all rows, so an input error is now the fault of these rows.
+  lost <- function(condition) list(error = condition)
+  tryCatch(
+    list(value = withCallingHandlers(step, glassox_warning = keep_warning), warnings = warnings),
+    glassox_input_error = lost, glassox_no_solution = lost
+  )
+}
+
+# Outcomes whose values are as from covariance_input().
+resample_inputs <- function(data, batch, settings, threads) {
+  is_plain <- settings$correlation == "pearson" && ncol(data$x) <= wide_from && !anyNA(data$x)
+  inputs <- if (is_plain) plain_inputs(data, batch, settings, threads)
+  lapply(seq_along(batch), function(k) {
+    if (!is.null(inputs[[k]])) return(list(value = inputs[[k]]))
+    attempt({
+      resample <- take_rows(data, batch[[k]])
+      check_table_size(resample$x)
+      check_variation(resample$x)
+      observations_input(resample, NULL, settings, threads)
+    })
+  })
+}
+
+# Pearson's S of complete data needs no copy of the rows. NULL where a resample has a fault to be explained.
+plain_inputs <- function(data, batch, settings, threads) {
+  p <- ncol(data$x)
+  batch <- lapply(batch, function(rows) if (rows[1L] < 0L) seq_len(nrow(data$x))[rows] else rows)
+  found <- native_resampled(data, batch, settings$standardize, threads)
+  description <- describe_observations(data)
+  lapply(seq_along(batch), function(k) {
+    own <- (k - 1L) * p + seq_len(p)
+    estimate <- list(s = matrix(found$s[, k], p), mean = found$mean[own], sd = found$sd[own])
+    if (!all(is_representable(estimate$sd^2))) return(NULL)
+    description$rows <- length(batch[[k]])
+    n <- if (description$weighted) kish_size(data$weights[batch[[k]]]) else as.double(description$rows)
+    new_input(estimate, data, n, settings, description)
+  })
+}
+
+# The path of each input that can be solved beside the others, and otherwise NULL.
+solve_together <- function(inputs, plan, threads) {
+  paths <- vector("list", length(inputs))
+  ready <- vapply(inputs, function(input) !is.null(input[["s"]]) && is.null(input$incomplete), NA)
+  if (is.null(plan$recipe) && sum(ready) > 1L) {
+    paths[ready] <- lapply(inputs[ready], solve_path, list(lambda = plan$lambda), plan$settings, NULL, threads, FALSE)
+  }
+  paths
+}
+
+fit_input <- function(input, path, plan, threads) {
+  if (!is.null(plan$recipe)) return(do.call(plan$recipe, c(list(input), plan$arguments, list(threads = threads))))
+  if (!is.null(path)) return(finish_fit(path, input, plan$settings, quote(glassox()), is_default = FALSE))
+  do.call(glassox, c(list(input, plan$lambda), plan$settings, list(threads = threads, progress = FALSE)))
+}

@@ -1,0 +1,47 @@
+//! The latent correlation of an ordinal variable with a continuous one.
+
+use super::search::{STRONGEST, Slope, maximise, rough_correlation};
+use super::{Ordinal, normal};
+
+/// `scores` are standardised, and NaN where missing.
+pub fn correlation(ordinal: &Ordinal, scores: &[f64], weights: &[f64]) -> f64 {
+    let rows = ordinal.categories.iter().zip(scores).zip(weights);
+    let rows = rows.map(|((&category, &score), &weight)| (usize::from(category), score, weight));
+    let shared = rows.filter(|&(category, score, _)| category != 0 && !score.is_nan());
+    let start = rough_correlation(shared.clone().map(|(category, score, weight)| (category as f64, score, weight)));
+    maximise((1.05 * start).clamp(-0.95, 0.95), STRONGEST, |r| {
+        let mut slope = Slope::default();
+        for (category, score, weight) in shared.clone() {
+            let [lower, upper] = [category - 1, category].map(|cut| Bound::new(ordinal.cuts[cut].at, score, r));
+            slope.add(
+                weight,
+                normal::between(lower.at, upper.at),
+                upper.first - lower.first,
+                upper.second - lower.second,
+            );
+        }
+        slope
+    })
+}
+
+/// A threshold on the standard scale of the latent variable given a score, and the two derivatives by the correlation
+/// of the probability below it.
+struct Bound {
+    at: f64,
+    first: f64,
+    second: f64,
+}
+
+impl Bound {
+    fn new(threshold: f64, score: f64, r: f64) -> Self {
+        if threshold.is_infinite() {
+            return Self { at: threshold, first: 0.0, second: 0.0 };
+        }
+        let inverse = (1.0 - r * r).recip();
+        let at = (threshold - r * score) * inverse.sqrt();
+        let speed = (r * threshold - score) * inverse * inverse.sqrt();
+        let acceleration = (threshold * inverse.sqrt() + 3.0 * r * speed) * inverse;
+        let density = normal::density(at);
+        Self { at, first: density * speed, second: density * (acceleration - at * speed * speed) }
+    }
+}

@@ -1,0 +1,76 @@
+# What counts as a fault. The estimates are judged by tests/testthat/helper-oracles.R.
+
+fault <- function(...) stop(errorCondition(paste0(...), class = "soak_fault"))
+
+# The gap that plain R can resolve: its rounding error grows with the condition number.
+rounding_allowance <- function(theta) {
+  values <- eigen(stats::cov2cor(theta), symmetric = TRUE, only.values = TRUE)$values
+  1e-11 + 50 * .Machine$double.eps * values[1] / max(values[length(values)], 1e-300)
+}
+
+# Whether plain R can prove the `gap` that is claimed for `theta`. Its dual point may be worse than the solver's, so
+# failing to is a fault only if some other matrix beats `theta` by more than that gap.
+judge_estimate <- function(s, theta, penalty, gap) {
+  theta <- unname(as.matrix(theta))
+  if (!all(is.finite(theta)) || !identical(theta, t(theta))) fault("the estimate is not finite and symmetric")
+  if (any(theta[is.infinite(penalty)] != 0)) fault("a forbidden edge is present")
+  if (is.na(gap) || gap < 0) fault("the gap is ", gap)
+  allowance <- rounding_allowance(theta)
+  if (log_determinant(theta) == -Inf) {
+    if (allowance < 1) fault("the estimate is not positive definite") else return(FALSE)
+  }
+  if (duality_gap(s, theta, penalty) <= gap * 1.001 + allowance) return(TRUE)
+  rival <- glassox:::native_solve(unname(s), lambda = 1, weights = penalty, tol = 1e-14, threads = 1)$precision
+  for (packed in rival) {
+    other <- as.matrix(glassox:::as_sparse_matrix(packed, NULL))
+    excess <- (primal_objective(s, theta, penalty) - primal_objective(s, other, penalty)) / nrow(s)
+    if (excess > gap * 1.001 + allowance + rounding_allowance(other)) fault("a gap of ", gap, " is really ", excess)
+  }
+  FALSE
+}
+
+# "certified" needs every estimate to meet `tol`, and plain R to agree.
+judge_estimates <- function(estimates, converged, tol) {
+  proved <- vapply(estimates, do.call, NA, what = judge_estimate)
+  gaps <- vapply(estimates, `[[`, 0, "gap")
+  if (any(converged & gaps > tol)) fault("a gap of ", max(gaps[converged]), " is called converged")
+  if (!all(converged)) "unconverged" else if (all(proved)) "certified" else "certified, unconfirmed"
+}
+
+judge_fit <- function(fit) {
+  settings <- fit$settings
+  estimates <- lapply(seq_along(fit$lambda), function(k) {
+    lambda <- fit$lambda[k]
+    penalty <- penalty_of(fit$p, lambda, settings$weights, settings$penalize_diagonal, settings$zero)
+    list(s = fit$S, theta = precision(fit, lambda), penalty = penalty, gap = fit$gap[k])
+  })
+  judge_estimates(estimates, fit$converged, settings$tol)
+}
+
+# There is a solution for certain if S, with the penalty on its diagonal, is well inside the positive definite cone.
+judge_no_solution <- function(s, penalty) {
+  lifted <- s + diag(diag(penalty), nrow(s))
+  if (all(diag(lifted) > 1e-150) && smallest_eigenvalue(stats::cov2cor(lifted)) > 1e-6) fault("a solution exists")
+}
+
+judge_finite <- function(values, what) if (!all(is.finite(as.matrix(values)))) fault(what, " is not finite")
+
+# How `attempt()` ends. It gives its verdict on the answer, unless a condition of the package ends it first.
+outcome_of <- function(attempt, seconds = 60) {
+  warned <- FALSE
+  note_warning <- function(warning) {
+    if (!inherits(warning, "glassox_warning")) fault("a warning without a class: ", conditionMessage(warning))
+    warned <<- TRUE
+    invokeRestart("muffleWarning")
+  }
+  on.exit(setTimeLimit())
+  setTimeLimit(elapsed = seconds)
+  tryCatch({
+    verdict <- withCallingHandlers(suppressMessages(attempt(), "glassox_message"), warning = note_warning)
+    if (warned) "warned" else if (verdict == "unconverged") fault("no convergence, and no warning") else verdict
+  }, error = function(error) {
+    is_expected <- inherits(error, "glassox_error") && !inherits(error, "glassox_internal_error")
+    if (is_expected) structure(class(error)[1], message = conditionMessage(error)) else
+      paste("FAULT:", conditionMessage(error))
+  })
+}

@@ -68,3 +68,8 @@ fn count_listed(list: &str) -> Option<usize> {
     };
     list.trim().split(',').map(length).sum()
 }
+
+#[test]
+fn lists_of_processors_are_counted() {
+    assert_eq!(["0\n", "0-3,8,10-11\n", "3-1", ""].map(count_listed), [Some(1), Some(7), None, None]);
+}

@@ -122,3 +122,31 @@ impl<T> Grow<T> for Vec<T> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Shortage;
+
+    fn refusal<R>(work: fn() -> R) -> Option<Shortage> {
+        std::panic::catch_unwind(work).err()?.downcast_ref().copied()
+    }
+
+    #[test]
+    fn an_impossible_request_unwinds_with_its_size() {
+        assert_eq!(refusal(|| std::hint::black_box(zeros::<f64>(1 << 58))), Some(Shortage { bytes: 1 << 61 }));
+        assert_eq!(refusal(|| zeros::<f64>(usize::MAX)), Some(Shortage { bytes: usize::MAX }));
+        assert_eq!(refusal(|| collect(0..1_usize << 58)), Some(Shortage { bytes: 1 << 61 }));
+        assert_eq!(refusal(|| crate::matrix(1 << 29, 1 << 29, |_, _| 0.0)), Some(Shortage { bytes: 1 << 61 }));
+        assert!(has_room(1000) && !has_room(1 << 61));
+    }
+
+    #[test]
+    fn vectors_hold_what_the_standard_ones_would() {
+        for length in [0, 3, 1 << 20] {
+            assert_eq!(zeros::<f64>(length), vec![0.0; length]);
+            let odd = || (0..length).filter(|k| k % 2 == 1);
+            assert_eq!(collect(odd()), odd().collect::<Vec<_>>());
+        }
+    }
+}

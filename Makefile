@@ -13,7 +13,7 @@ override CARGO_TARGET_DIR := $(if $(filter /%,$(CARGO_TARGET_DIR)),,$(CURDIR)/)$
 export CARGO_TARGET_DIR
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: help demo install library test acceptance soak lint docs dist check oldest-rust debian13 aarch64 bench paper clean
+.PHONY: help demo install library test acceptance soak torture lint docs dist check oldest-rust debian13 aarch64 bench paper clean
 .NOTPARALLEL:
 
 help: ## list the targets
@@ -35,8 +35,11 @@ test: needs-test library ## run the Rust and R tests
 acceptance: library ## run the hard inputs in SHARED
 	$(RSCRIPT) "$(SHARED)/acceptance/run.R"
 
-soak: library ## fit 100,000 random problems; ARGS=help lists the options
+soak: needs-test library ## fit 100,000 random problems; ARGS=help lists the options
 	$(RSCRIPT) tools/soak/run.R $(ARGS)
+
+torture: needs-torture library ## call every native routine under gctorture and valgrind
+	$(RSCRIPT) tools/soak/torture.R
 
 lint: needs-lint library ## run rustfmt, clippy and lintr
 	cargo fmt --all --check --manifest-path src/rust/Cargo.toml

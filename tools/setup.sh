@@ -1,7 +1,7 @@
 #!/bin/sh
 # Installs what a task needs and is missing, on Debian and its relatives; elsewhere it says what to install.
 # A task goes on without the optional R packages that cannot be had.
-# Usage: tools/setup.sh build|test|lint|dist|bench|chroot
+# Usage: tools/setup.sh build|test|torture|lint|dist|bench|chroot
 set -e
 PATH="$PATH:$HOME/.cargo/bin:/usr/sbin"
 
@@ -13,6 +13,7 @@ commands="Rscript cc cargo rustc" packages="Matrix" optional=""
 case "$1" in
   build) ;;
   test) packages="$packages testthat withr" optional=$suggested ;;
+  torture) commands="$commands valgrind" packages="$packages withr" ;;
   lint) packages="$packages testthat withr lintr roxygen2" optional=$suggested ;;
   dist)
     packages="$packages testthat withr knitr rmarkdown jsonlite" optional=$suggested
@@ -20,7 +21,7 @@ case "$1" in
     ;;
   bench) packages="$packages glasso huge igraph processx psych ALL" ;;
   chroot) commands="debootstrap git unshare" packages="" ;;
-  *) echo "usage: $0 build|test|lint|dist|bench|chroot" >&2; exit 2 ;;
+  *) echo "usage: $0 build|test|torture|lint|dist|bench|chroot" >&2; exit 2 ;;
 esac
 
 has() { command -v "$1" >/dev/null; }
@@ -54,7 +55,7 @@ debian_name() {
     xz) echo xz-utils ;;
     checkbashisms) echo devscripts ;;
     unshare) echo util-linux ;;
-    debootstrap | git | pandoc | qpdf) echo "$1" ;;
+    debootstrap | git | pandoc | qpdf | valgrind) echo "$1" ;;
     ALL | Biobase | SummarizedExperiment) echo "r-bioc-$1" | tr '[:upper:]' '[:lower:]' ;;
     *) echo "r-cran-$1" | tr '[:upper:]' '[:lower:]' ;;
   esac

@@ -10,6 +10,7 @@ rounding_allowance <- function(theta) {
 
 # Whether plain R can prove the `gap` that is claimed for `theta`. Its dual point may be worse than the solver's, so
 # failing to is a fault only if some other matrix beats `theta` by more than that gap.
+# `s` is NULL if it is not known.
 judge_estimate <- function(s, theta, penalty, gap) {
   theta <- unname(as.matrix(theta))
   if (!all(is.finite(theta)) || !identical(theta, t(theta))) fault("the estimate is not finite and symmetric")
@@ -19,6 +20,7 @@ judge_estimate <- function(s, theta, penalty, gap) {
   if (log_determinant(theta) == -Inf) {
     if (allowance < 1) fault("the estimate is not positive definite") else return(FALSE)
   }
+  if (is.null(s)) return(FALSE)
   if (duality_gap(s, theta, penalty) <= gap * 1.001 + allowance) return(TRUE)
   rival <- glassox:::native_solve(unname(s), lambda = 1, weights = penalty, tol = 1e-14, threads = 1)$precision
   for (packed in rival) {
@@ -42,7 +44,9 @@ judge_fit <- function(fit) {
   estimates <- lapply(seq_along(fit$lambda), function(k) {
     lambda <- fit$lambda[k]
     penalty <- penalty_of(fit$p, lambda, settings$weights, settings$penalize_diagonal, settings$zero)
-    list(s = fit$S, theta = precision(fit, lambda), penalty = penalty, gap = fit$gap[k])
+    # Penalised EM has an S for each penalty, and the fit keeps only the last.
+    is_kept <- !isTRUE(fit$data$em$penalised) || (k == length(fit$lambda) && !inherits(fit, "glassox_selection"))
+    list(s = if (is_kept) fit$S, theta = precision(fit, lambda), penalty = penalty, gap = fit$gap[k])
   })
   judge_estimates(estimates, fit$converged, settings$tol)
 }

@@ -1,0 +1,87 @@
+# The entry point of `make torture`. It records small calls of every native routine from the soak's problems, and makes
+# them again with a garbage collection at each allocation, and under valgrind.
+
+library(glassox)
+# Compiling under gctorture would take hours.
+invisible(compiler::enableJIT(0))
+
+native <- function(call) .Call(glassox:::wrap__run_routine, call$routine, call$arguments, call$threads, NULL)
+
+# Times differ from run to run.
+untimed <- function(value) {
+  if (!is.list(value)) return(value)
+  value["seconds"] <- NULL
+  lapply(value, untimed)
+}
+
+# The paths on which R jumps: an attribute that does not fit, a result that is too large, and a failing progress bar.
+jump <- function() {
+  s <- 0.5 + diag(0.5, 12)
+  failures <- list(
+    quote(glassox:::native_solve(s, lambda = 1, slices = 1L, dense_attributes = list(dim = 1:2))),
+    quote(glassox:::native_trace(s, s, "glasso", 2e9)),
+    quote(glassox:::native_solve(s, nlambda = 2e5, progress = function(done) stop("enough")))
+  )
+  for (failure in failures) stopifnot(inherits(try(eval(failure), silent = TRUE), "try-error"))
+}
+
+record_calls <- function() {
+  for (file in c("tests/testthat/helper-oracles.R", file.path("tools/soak", c("draw.R", "judge.R", "problems.R")))) {
+    source(file)
+  }
+  calls <- list()
+  keep <- function(routine, arguments, threads) {
+    arguments <- as.list(arguments)
+    options <- Filter(function(value) is.null(value) || is.character(value), arguments)
+    key <- paste(routine, toString(options[sort(names(options))]))
+    if (is.null(calls[[key]]) && utils::object.size(arguments) < 2e4) {
+      calls[[key]] <<- list(routine = routine, arguments = arguments, threads = threads)
+    }
+  }
+  suppressMessages(trace("call_native", bquote(.(keep)(routine, arguments, threads)), print = FALSE, where = glassox))
+  on.exit(suppressMessages(untrace("call_native", where = glassox)))
+  for (seed in 1:1500) soak_one(seed)
+  s <- stats::cor(swiss)
+  glasso(s, 0.1, approx = TRUE)
+  crossProdLasso(s, s[, 1], 0.1)
+  box_qp_f(s, rep(0, 6), s[, 1], 0.1)
+  glassox:::native_trace(s, s^2 / 10, "dpglasso", 3)
+  calls
+}
+
+routines_in_use <- function() {
+  code <- unlist(lapply(Sys.glob("R/*.R"), readLines))
+  unique(regmatches(code, regexpr("(?<=call_native\\(\")[a-z_]+", code, perl = TRUE)))
+}
+
+saved <- commandArgs(trailingOnly = TRUE)
+if (length(saved) > 0) {
+  for (call in readRDS(saved)) native(call)
+  jump()
+  quit()
+}
+
+calls <- record_calls()
+routines <- vapply(calls, `[[`, "", "routine")
+if (!all(routines_in_use() %in% routines)) stop("never called: ", toString(setdiff(routines_in_use(), routines)))
+calls <- calls[stats::ave(seq_along(calls), routines, FUN = seq_along) <= 25]
+cat(length(calls), "calls of", length(unique(routines)), "routines\n")
+
+saved <- tempfile()
+saveRDS(calls, saved)
+run_routine <- glassox:::wrap__run_routine
+for (call in calls) {
+  expected <- native(call)
+  gctorture(TRUE)
+  found <- .Call(run_routine, call$routine, call$arguments, call$threads, NULL)
+  gctorture(FALSE)
+  if (!identical(untimed(found), untimed(expected))) stop("gctorture changed the result of ", call$routine)
+}
+gctorture(TRUE)
+jump()
+gctorture(FALSE)
+cat("gctorture changed no result\n")
+
+valgrind <- "valgrind --error-exitcode=1 --leak-check=full --show-leak-kinds=definite --errors-for-leak-kinds=definite"
+again <- c("--vanilla", "-s", "-f", "tools/soak/torture.R", "--args", saved)
+quit(status = system2(file.path(R.home("bin"), "R"), c("-d", shQuote(valgrind), again)))

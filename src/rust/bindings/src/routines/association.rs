@@ -57,7 +57,7 @@ fn resampled_covariances(given: &Arguments, host: Host) -> Result<Value> {
     let (s, margins) = Value::array(&[sample.columns().pow(2), resamples.len()], |matrices| {
         association::resampled_covariances(sample, &resamples, standardize, matrices, host)
     })?;
-    Ok(Value::record(margin_fields(&margins.concat()).into_iter().chain([("s", s)])))
+    Ok(Value::record(margin_fields(&margins).into_iter().chain([("s", s)])))
 }
 
 fn pairwise(given: &Arguments, host: Host) -> Result<Value> {

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::runtime::Host;
 
 /// A variable's mean and standard deviation.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Margin {
     pub mean: f64,
     pub deviation: f64,
@@ -16,7 +16,7 @@ pub fn margins(sample: Sample, host: Host) -> Result<Vec<Margin>> {
     host.run(sample.values.len() / 64, |runtime| {
         runtime.map(0..sample.columns(), |j| {
             let moments = Moments::new(sample.column(j), sample.weights);
-            let squared_weights = sum_observed(sample.column(j), sample.weights, |_, weight| weight * weight);
+            let [squared_weights] = sum_observed(sample.column(j), sample.weights, |_, weight| [weight * weight]);
             Ok(moments.margin(sample.freedom(moments.total, squared_weights)))
         })
     })
@@ -37,15 +37,14 @@ pub struct Moments {
 impl Moments {
     pub fn new(values: &[f64], weights: &[f64]) -> Self {
         const EXPONENT: u64 = 0x7ff << 52;
-        let size = sum_observed(values, weights, |value, _| value.abs()).clamp(1e-307, 1e307);
-        let unit = f64::from_bits(size.to_bits() & EXPONENT);
+        let [size, total] = sum_observed(values, weights, |value, weight| [value.abs(), weight]);
+        let unit = f64::from_bits(size.clamp(1e-307, 1e307).to_bits() & EXPONENT);
         let origin = values.iter().find(|value| !value.is_nan()).map_or(0.0, |value| value / unit);
-        let total = sum_observed(values, weights, |_, weight| weight);
         let mut moments = Self { unit, origin, offset: 0.0, total, squares: 0.0 };
         let shifted = moments.centring();
-        moments.offset = sum_observed(values, weights, |value, weight| weight * shifted(value)) / total;
+        moments.offset = sum_observed(values, weights, |value, weight| [weight * shifted(value)])[0] / total;
         let centred = moments.centring();
-        moments.squares = sum_observed(values, weights, |value, weight| weight * centred(value) * centred(value));
+        moments.squares = sum_observed(values, weights, |value, weight| [weight * centred(value).powi(2)])[0];
         moments
     }
 

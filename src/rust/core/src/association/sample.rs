@@ -4,7 +4,7 @@ use faer::MatMut;
 
 use crate::error::Result;
 use crate::linalg::factor::mirror_lower;
-use crate::linalg::vector::{LANES, sum_pairs};
+use crate::linalg::vector::vectorised;
 use crate::runtime::Runtime;
 
 #[derive(Clone, Copy)]
@@ -36,13 +36,58 @@ impl<'a> Sample<'a> {
     }
 }
 
-/// The sum of `term(value, weight)` over the values that are not missing.
+/// The rows in which both variables are observed, with their weights.
+pub fn shared_rows<'a>(
+    a: &'a [f64],
+    b: &'a [f64],
+    weights: &'a [f64],
+) -> impl Iterator<Item = (f64, f64, f64)> + Clone {
+    let rows = a.iter().zip(b).zip(weights).map(|((&a, &b), &weight)| (a, b, weight));
+    rows.filter(|(a, b, _)| !a.is_nan() && !b.is_nan())
+}
+
+/// The sums of `terms(a, b, weight)` over those rows.
 #[inline(always)]
-pub fn sum_observed(values: &[f64], weights: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
-    let observed = |value: f64, weight| if value.is_nan() { 0.0 } else { term(value, weight) };
-    let whole = values.len() / LANES * LANES;
-    let rest = values[whole..].iter().zip(&weights[whole..]).map(|(&value, &weight)| observed(value, weight));
-    sum_pairs(&values[..whole], &weights[..whole], observed) + rest.sum::<f64>()
+pub fn sum_shared<const N: usize>(
+    a: &[f64],
+    b: &[f64],
+    weights: &[f64],
+    terms: impl Fn(f64, f64, f64) -> [f64; N],
+) -> [f64; N] {
+    const WIDTH: usize = 8;
+    let [a, b, weights] = [a, b, weights].map(|values| pulp::as_arrays::<WIDTH, _>(&values[..weights.len()]));
+    let mut sums: [f64; N] = vectorised(
+        #[inline(always)]
+        || {
+            let mut lanes = [[0.0; WIDTH]; N];
+            for ((a, b), weights) in a.0.iter().zip(b.0).zip(weights.0) {
+                for (k, lanes) in lanes.iter_mut().enumerate() {
+                    for lane in 0..WIDTH {
+                        let term = terms(a[lane], b[lane], weights[lane])[k];
+                        lanes[lane] += if a[lane].is_nan() | b[lane].is_nan() { 0.0 } else { term };
+                    }
+                }
+            }
+            lanes
+        },
+    )
+    .map(|lanes| lanes.iter().sum());
+    for (a, b, weight) in shared_rows(a.1, b.1, weights.1) {
+        sums.iter_mut().zip(terms(a, b, weight)).for_each(|(sum, term)| *sum += term);
+    }
+    sums
+}
+
+/// The same for one variable and `terms(value, weight)`.
+#[inline(always)]
+pub fn sum_observed<const N: usize>(values: &[f64], weights: &[f64], terms: impl Fn(f64, f64) -> [f64; N]) -> [f64; N] {
+    sum_shared(
+        values,
+        values,
+        weights,
+        #[inline(always)]
+        |value, _, weight| terms(value, weight),
+    )
 }
 
 /// Writes `entry(scratch, i, j)` for each `i >= j`, and its mirror image.

@@ -10,8 +10,7 @@ mod search;
 use faer::MatMut;
 
 use super::moments::Moments;
-use super::pairwise::shared_rows;
-use super::sample::{Sample, fill_pairs};
+use super::sample::{Sample, fill_pairs, shared_rows, sum_shared};
 use crate::error::Result;
 use crate::runtime::Host;
 use search::{Slope, maximise};
@@ -115,10 +114,7 @@ fn both_vary(mut rows: impl Iterator<Item = (f64, f64, f64)> + Clone) -> bool {
 
 /// Without gaps both mean squares are one, and this is the mean product.
 fn pearson(a: &[f64], b: &[f64], weights: &[f64]) -> f64 {
-    let [total, squares, products] = shared_rows(a, b, weights)
-        .fold([0.0; 3], |[total, squares, products], (a, b, w)| {
-            [total + w, squares + w * (a * a + b * b), products + w * a * b]
-        });
+    let [total, squares, products] = sum_shared(a, b, weights, |a, b, w| [w, w * (a * a + b * b), w * a * b]);
     let (squares, product) = (squares / total, products / total);
     // The slope of the likelihood, times (1 - r^2)^2, is this cubic.
     maximise(2.0 * product / squares, 1.0, |r| Slope {

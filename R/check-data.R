@@ -63,11 +63,27 @@ constant_columns <- function(x) {
 }
 
 warn_of_repeated_names <- function(names, arg) {
+  if (anyDuplicated(names) == 0L) return(invisible())
   repeated <- unique(without_blanks(names[duplicated(names)]))
   if (length(repeated) > 0L) {
     glassox_warning(
       "glassox_repeated_names", "In `", arg, "`, several columns have the name ", enumerate(quoted(repeated), "or"),
       ". Each is kept as a variable of its own. Drop any that is a copy, or rename them with make.unique()."
+    )
+  }
+}
+
+# If the rows of a file end in a separator and its header does not, read.csv() takes the first variable for row names.
+# Every other then has its neighbour's name, and the last column is empty.
+check_not_shifted <- function(x, empty_columns) {
+  if (!ncol(x) %in% empty_columns || is.null(rownames(x)) || is.null(colnames(x))) return(invisible())
+  labels <- text_to_numbers(clean_text(rownames(x)))
+  has_lost_id <- grepl("^(id|subject|participant|respondent)$", tolower(colnames(x)[1L])) && anyDuplicated(x[, 1L]) > 0L
+  if (!is_made_up_name(colnames(x)[ncol(x)]) && (has_lost_id || (!anyNA(labels) && any(labels != round(labels))))) {
+    input_error(
+      "`x` has an empty last ", describe_variables(ncol(x), colnames(x), "column"), ", and row names that look like ",
+      "its first column, such as ", quoted(rownames(x)[1L]), " in row 1. read.csv() shifts the columns like this if ",
+      "the rows end in a separator and the header does not. Add one to the header, or else drop that column."
     )
   }
 }

@@ -40,7 +40,7 @@ em_estimate <- function(data, settings, threads) {
 # many, 2 p rows with the same moments stand in for them.
 condensed_scores <- function(data, margins, threads) {
   p <- ncol(data$x)
-  complete <- which(stats::complete.cases(data$x))
+  complete <- which(gaps_by_row(data$x) == 0L)
   total <- sum(data$weights[complete])
   data$counts <- TRUE
   moments <- if (min(length(complete), total) > 10 * p) native_resampled(data, list(complete), TRUE, threads)

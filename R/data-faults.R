@@ -34,7 +34,7 @@ fault_patterns <- c(
   decimal = "(\\d*|\\d{1,3}([.\\h]\\d{3})+),\\d+(e[+-]?\\d+)?",
   thousands = "\\d{1,3}([,.'\\h]\\d{3})+([.]\\d+)?",
   sign = "[(][\\d.,]+[)]|[\\d.,]+-",
-  symbol = "\\p{Sc}\\h*-?[\\d.,]+|[\\d.,]+\\h*(%|\\p{Sc}|[*]+)",
+  symbol = "[\\p{Sc}'=\"]+\\h*-?[\\d.,]+\"?|[\\d.,]+\\h*(%|\\p{Sc}|[*]+)",
   marker = "#?n[/.]?a[.]?|null|missing|[.?\\p{Pd}]+",
   error = "#[a-z/0]+[!?]|#+|err:\\d+"
 )
@@ -131,29 +131,42 @@ column_faults <- function(cells, unread, columns, known) {
 }
 
 column_fault <- function(column, cell, codes) {
-  fault <- function(kind, row, ...) list(kind = kind, row = row, remedy = paste0(...))
   if (is.null(cell)) {
-    return(fault(paste("values of class", quoted(class(column)[1L])), NULL, "drop it, or convert it to numbers"))
+    return(new_fault(paste("values of class", quoted(class(column)[1L])), NULL, "drop it, or convert it to numbers"))
   }
   if (!is.null(codes)) {
     row <- which(!is.na(cell$text) & is.na(apply_codes(cell$text, codes)))[1L]
-    return(fault("a label that the fit has not seen", row, "use ", enumerate(quoted(names(codes)), "or")))
+    return(new_fault("a label that the fit has not seen", row, "use ", enumerate(quoted(names(codes)), "or")))
   }
   # In a column of words, what does not belong is a gap in disguise.
   odd <- if (cell$meant) 1L else which(cell$faults %in% c("marker", "error"))[1L]
   if (!is.na(odd)) {
     row <- cell$spoilt[odd]
     wording <- describe_cell_fault(cell$faults[odd], cell$text[row], is_last = row == length(cell$text))
-    return(fault(wording[1L], row, wording[2L]))
+    return(new_fault(wording[1L], row, wording[2L]))
   }
+  text_fault(cell, if (is.factor(column)) "an unordered factor" else "text")
+}
+
+new_fault <- function(kind, row, ...) list(kind = kind, row = row, remedy = paste0(...))
+
+# For a column that is words throughout.
+text_fault <- function(cell, kind) {
   words <- cell$text[cell$spoilt]
-  kind <- if (is.factor(column)) "an unordered factor" else "text"
-  if (all(grepl("^[+-]?[0-9.,]+ ?[^0-9]+$", words))) {
-    fault("numbers with words or units", cell$spoilt[1L], "keep only the numbers, or use ordered() for categories")
-  } else if (length(unique(words)) > length(words) / 2) {
-    fault(kind, cell$spoilt[1L], "drop it, or move an ID to the row names")
+  distinct <- unique(words)
+  commonest <- utils::head(distinct[order(-tabulate(match(words, distinct)))], 2L)
+  strays <- which(!cell$text %in% c(commonest, NA))
+  if (length(strays) %in% seq_len(length(words) %/% 20L)) {
+    new_fault(
+      paste(kind, "with a rare third value"), strays[1L], "make it ", enumerate(quoted(commonest), "or"),
+      " or NA, or use ordered() with `levels` if the values have an order"
+    )
+  } else if (all(grepl("^[+-]?[0-9.,]+ ?[^0-9]+$", words))) {
+    new_fault("numbers with words or units", cell$spoilt[1L], "keep only the numbers, or use ordered() for categories")
+  } else if (length(distinct) > length(words) / 2) {
+    new_fault(kind, cell$spoilt[1L], "drop it, or move an ID to the row names")
   } else {
-    fault(kind, cell$spoilt[1L], "drop it, or use ordered() with `levels` if its values have an order")
+    new_fault(kind, cell$spoilt[1L], "drop it, or use ordered() with `levels` if its values have an order")
   }
 }
 

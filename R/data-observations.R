@@ -11,6 +11,7 @@ as_observations <- function(x, case_weights, settings) {
   check_table_size(x)
   check_finite_data(x)
   empty <- empty_parts(x)
+  check_not_shifted(x, empty$columns)
   weights <- check_case_weights(case_weights, nrow(x), empty$rows)
   report_tidying(c(describe_dropping(empty$rows, empty$columns, colnames(x)), describe_recoding(table)), "x")
 
@@ -47,7 +48,7 @@ take_rows <- function(data, rows) {
 empty_parts <- function(x) {
   if (!anyNA(x)) return(list(rows = integer(), columns = integer()))
   # One value clears a row or a column, so few are read whole.
-  rows <- which(is.na(x[, 1L]) & is.na(x[, ncol(x)]))
+  rows <- which(is.na(x[seq_len(nrow(x))]))
   columns <- which(is.na(x[1L, ]) & is.na(x[nrow(x), ]))
   list(
     rows = unname(rows[rowSums(!is.na(x[rows, , drop = FALSE])) == 0]),

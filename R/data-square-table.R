@@ -20,7 +20,7 @@ read_covariance_table <- function(table, arg) {
       notes <- c(notes, "put 1 on the empty diagonal, as in a correlation matrix")
     }
   }
-  report_tidying(notes, arg)
+  if (nrow(s) == ncol(s)) report_tidying(notes, arg)
   s
 }
 

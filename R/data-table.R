@@ -45,7 +45,8 @@ as_base_table <- function(table, arg) {
   if (is.matrix(table) && (is.numeric(table) || is.logical(table) || is.character(table))) return(table)
   input_error(
     "`", arg, "` must be a numeric matrix or a data frame, not ", describe_value(table), ".",
-    if (is.list(table) && is.matrix(table[["cov"]])) " Its element `cov` is a covariance matrix."
+    if (is.list(table) && is.matrix(table[["cov"]])) " Its element `cov` is a covariance matrix.",
+    if (is.character(table) && length(table) == 1L) " If that is a file, read it first, as with read.csv()."
   )
 }
 

@@ -48,6 +48,7 @@ covariance_input <- function(x, s, n, case_weights, settings, threads) {
   }
   s <- as_covariance_matrix(s, "S", threads)
   input <- list(s = s, z = NULL, variables = variable_names(s), p = nrow(s), n = n)
+  warn_of_repeated_names(input$variables, "S")
   class(input) <- "glassox_input"
   input
 }

@@ -43,11 +43,13 @@ effective_size <- function(data) {
   share <- 1
   if (anyNA(data$x)) {
     p <- ncol(data$x)
-    observed <- p - rowSums(is.na(data$x))
+    observed <- p - gaps_by_row(data$x)
     share <- if (p == 1L) observed else observed * (observed - 1) / p / (p - 1)
   }
   if (is_weighted(data)) kish_size(data$weights, share) else max(round(mean(share) * nrow(data$x)), 1)
 }
+
+gaps_by_row <- function(x) tabulate((which(is.na(x)) - 1L) %% nrow(x) + 1L, nrow(x))
 
 # Only gaps and weights leave room for the user's own `n`.
 sample_size <- function(data, n, missing) {

@@ -106,7 +106,8 @@ test_that("a spoilt cell is shown with its row and its cause", {
   causes <- c(
     `#DIV/0!` = "spreadsheet", `n/a` = "na.strings", `.` = "missing value", `3,5` = "decimal commas",
     `1.234,5` = "decimal commas", `1,234.5` = "thousands", `1,234` = "commas", `(3)` = "brackets", `12%` = "percent",
-    `$5` = "currency", `about 3` = "not a number", `0x1A` = "not a number", `<0.5` = "not a number"
+    `$5` = "currency", `'5` = "other sign",
+    `about 3` = "not a number", `0x1A` = "not a number", `<0.5` = "not a number"
   )
   for (cell in names(causes)) {
     for (convert in list(identity, factor)) {
@@ -116,6 +117,7 @@ test_that("a spoilt cell is shown with its row and its cause", {
   }
   expect_input_error(glassox(with_column("kind", rep(c("yes", "N/A"), 15))), "\"N/A\" in row 2")
   expect_input_error(glassox(with_column("kind", rep(c("10,5", "9,5"), 15))), "decimal")
+  expect_input_error(glassox(with_column("kind", replace(rep(c("yes", "no"), 15), 9, "yse"))), "\"yse\" in row 9")
   expect_input_error(glassox(with_column("kind", paste(answers$kind, "kg"))), "units", "row 1")
   expect_input_error(glassox(with_column("kind", rep(c("low", "mid", "high"), 10))), "\"low\" in row 1", "ordered()")
   expect_input_error(glassox(with_column("tidy", replace(answers$tidy, 2, "caf\xe9"))), "in row 2")
@@ -131,6 +133,8 @@ test_that("a file that was read wrongly is told from a spoilt cell", {
   refused(c("Wave 1,,,", "Exported,2024,,", lines), "title", "skip = 2")
   refused(lines, "header = TRUE", header = FALSE)
   for (units in c("1-5,1-5,1-5,EUR", ",,,EUR", "-,-,-,-")) refused(append(lines, units, 1), "units", "row 1")
+  refused(c("income,calm", paste0(answers$income, ",", answers$calm, ",")), "shifts the columns", "row 1")
+  refused(c("id,calm,tidy", paste0("p", 1:30, ",", answers$calm, ",", answers$tidy, ",")), "shifts", "\"p1\"")
   refused(c(lines, lines), "repeated header", "row 31")
   refused(c(lines, "Source: a survey,,,"), "note", "row 31")
   refused(c(lines, "Total,41,38,120"), "\"Total\" in row 31", "totals")

@@ -22,8 +22,7 @@ impl Slope {
 }
 
 /// Newton's method from `start`, inside a bracket that begins at `-limit` and `limit`. A step that leaves the bracket,
-/// or does not shrink, gives way to bisection. A slope of NaN points towards zero, and one of zero that has no
-/// curvature points away.
+/// or does not shrink, gives way to bisection. A slope of NaN points towards zero, and one of zero away from it.
 pub fn maximise(start: f64, limit: f64, mut slope_at: impl FnMut(f64) -> Slope) -> f64 {
     let (mut lower, mut upper) = (-limit, limit);
     let (mut at, mut last_step) = (start.clamp(-limit, limit), 4.0);

@@ -23,7 +23,8 @@ solve_path <- function(input, grid, settings, start, threads, progress) {
     s = input$s, z = input$z, lambda = grid$lambda, nlambda = grid$nlambda, lambda_min_ratio = grid$min_ratio,
     weights = settings$weights, zero = settings$zero, penalize_diagonal = settings$penalize_diagonal,
     method = settings$method, start = start, tol = settings$tol, max_sweeps = settings$max_sweeps,
-    threads = threads, memory_limit = memory_limit(), progress = bar$update
+    threads = threads, memory_limit = memory_limit(), progress = bar$update,
+    penalty = settings$penalty, shape = settings$shape
   )
 }
 

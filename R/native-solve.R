@@ -5,6 +5,7 @@
 #              `lambda_min_ratio` of it. That grid ends sooner if the graph would get too dense to afford.
 # weights      NULL or an exactly symmetric double matrix. Inf forbids an edge, also at lambda = 0.
 # zero         NULL or a two-column integer matrix of forbidden pairs, in any order; diagonal pairs are ignored.
+# penalty, shape  "adaptive", "scad" or "mcp", and its shape. A `shape` of NULL is the lasso.
 # start        NULL or a packed precision matrix. It is a hint: a useless one is ignored.
 # slices       NULL, or integer positions in `lambda`. Then a path that did not fail has `precision` and `covariance`
 #              as dense arrays of those matrices, with the list of `dense_attributes`.
@@ -16,7 +17,8 @@
 #
 # The result has one entry a solved penalty in `lambda`, `objective`, `log_det`, `trace` (of S Theta), `gap` (per
 # variable), `converged`, `sweeps`, `edges`, `precision` (packed) and, if kept, `history` (a list of `change`,
-# `zeros`, `objective` and `seconds`, one entry a sweep). `shortened` says that the grid ended sooner. `failure`
+# `zeros`, `objective` and `seconds`, one entry a sweep). A penalty with a shape adds `edge_weights` (packed), `steps`,
+# `drift`, and `settled`, which is FALSE if the steps ran out. `shortened` says that the grid ended sooner. `failure`
 # is NULL, or says why the next penalty was not solved, with that `lambda` and a `kind`:
 #   "no_variance"  S[j, j] + penalty[j, j] is not positive for j = `variables`.
 #   "unbounded"    No positive definite matrix lies within the penalty of S; `variables` are the ones most at fault.
@@ -26,7 +28,7 @@ native_solve <- function(s = NULL, z = NULL, lambda = NULL, nlambda = 30L, lambd
                          tol = 1e-9, max_sweeps = 1000, threads = 2L, memory_limit = Inf,
                          slices = NULL, dense_attributes = NULL,
                          change_tol = NULL, objective_tol = NULL, objectives = FALSE,
-                         screen = TRUE, route = "auto", progress = NULL) {
+                         screen = TRUE, route = "auto", progress = NULL, penalty = NULL, shape = NULL) {
   is_wide <- dim(if (is.null(s)) z else s)[2L] > wide_from # nolint: object_usage_linter.
   call_native("solve_path", environment(), threads, progress)
 }

@@ -4,6 +4,10 @@
 
 #![forbid(unsafe_code)]
 
+mod search;
+
+mod refit;
+
 mod path;
 
 mod strategy;
@@ -31,8 +35,10 @@ pub use kernel::standalone::{KernelSolution, Limits, box_qp, lasso, neighbourhoo
 pub use linalg::inspection::{Inspection, inspect};
 pub use linalg::inversion::invert_each;
 pub use linalg::matrix::Packed;
-pub use path::{Grid, Path, Point, solve_path};
-pub use problem::{Covariance, Method, Penalty, Problem, Route, Settings, StopRule};
+pub use path::{Grid, Path, Point, Reweighted, solve_path};
+pub use problem::{Correlations, Covariance, Method, Penalty, Problem, Reweighting, Route, Settings, StopRule};
+pub use refit::refit_graphs;
 pub use runtime::Host;
+pub use search::{Found, Search};
 pub use solver::trace::trace_columns;
 pub use strategy::history::SweepRecord;

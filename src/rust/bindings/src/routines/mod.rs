@@ -1,6 +1,7 @@
 //! What R can ask for, by family. The files `R/native-*.R` document the arguments and results of each routine.
 
 mod association;
+mod graph;
 mod kernel;
 mod matrix;
 mod path;
@@ -13,7 +14,7 @@ use crate::values::Value;
 type Routine = (&'static str, fn(&Arguments, Host) -> Result<Value>);
 
 pub fn run(name: &str, given: &Arguments, host: Host) -> Result<Value> {
-    let families = [path::ROUTINES, matrix::ROUTINES, association::ROUTINES, kernel::ROUTINES];
+    let families = [path::ROUTINES, graph::ROUTINES, matrix::ROUTINES, association::ROUTINES, kernel::ROUTINES];
     let found = families.into_iter().flatten().find(|routine| routine.0 == name);
     found.unwrap_or_else(|| panic!("there is no routine `{name}`")).1(given, host)
 }

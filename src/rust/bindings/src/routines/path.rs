@@ -1,7 +1,7 @@
 //! Solving a path.
 
 use glassox_core::{
-    Covariance, Error, Grid, Host, Packed, Path, Penalty, Point, Problem, Result, Settings, StopRule, SweepRecord,
+    Covariance, Error, Grid, Host, Packed, Path, Penalty, Point, Problem, Result, Reweighted, Reweighting, Settings, StopRule, SweepRecord,
     invert_each,
 };
 
@@ -12,15 +12,8 @@ use crate::values::Value;
 pub const ROUTINES: &[Routine] = &[("solve_path", solve_path)];
 
 fn solve_path(given: &Arguments, host: Host) -> Result<Value> {
-    let covariance = match given.optional("s", Arguments::matrix) {
-        Some(s) => Covariance::Stored(s),
-        None => Covariance::FromData(given.matrix("z")),
-    };
-    let penalty = Penalty::new(given.optional("weights", Arguments::matrix), given.flag("penalize_diagonal"));
-    let problem = Problem {
-        covariance,
-        penalty: penalty.forbidding(given.optional("zero", Arguments::pairs).unwrap_or_default()),
-    };
+    let covariance = covariance(given);
+    let problem = Problem { covariance, penalty: penalty(given, covariance) };
     let grid = match given.optional("lambda", Arguments::numbers) {
         Some(lambdas) => Grid::Given(lambdas),
         None => Grid::Automatic { count: given.count("nlambda"), min_ratio: given.number("lambda_min_ratio") },
@@ -56,8 +49,28 @@ fn solve_path(given: &Arguments, host: Host) -> Result<Value> {
     Ok(Value::record(fields))
 }
 
+pub fn covariance(given: &Arguments) -> Covariance<'_> {
+    given.optional("s", Arguments::matrix).map_or_else(|| Covariance::FromData(given.matrix("z")), Covariance::Stored)
+}
+
+pub fn lasso_penalty(given: &Arguments) -> Penalty<'_> {
+    Penalty::new(given.optional("weights", Arguments::matrix), given.flag("penalize_diagonal"))
+        .forbidding(given.optional("zero", Arguments::pairs).unwrap_or_default())
+}
+
+fn penalty<'a>(given: &'a Arguments, covariance: Covariance) -> Penalty<'a> {
+    let lasso = lasso_penalty(given);
+    let Some(shape) = given.optional("shape", Arguments::number) else { return lasso };
+    let kinds = [
+        ("adaptive", Reweighting::Adaptive(shape)),
+        ("scad", Reweighting::Scad(shape)),
+        ("mcp", Reweighting::Mcp(shape)),
+    ];
+    lasso.reweighted(given.choice("penalty", &kinds), covariance)
+}
+
 /// Everything about a path but its matrices.
-fn figures(path: &Path) -> Result<Vec<(&'static str, Value)>> {
+pub fn figures(path: &Path) -> Result<Vec<(&'static str, Value)>> {
     let points = &path.points;
     let numbers = |value: fn(&Point) -> f64| Value::numbers(points.iter().map(value));
     let mut fields = vec![
@@ -77,6 +90,15 @@ fn figures(path: &Path) -> Result<Vec<(&'static str, Value)>> {
     if points.iter().any(|point| !point.history.is_empty()) {
         fields.push(("history", Value::list(points.iter().map(history))));
     }
+    let reweighted: Vec<&Reweighted> = points.iter().filter_map(|point| point.reweighted.as_ref()).collect();
+    if !reweighted.is_empty() {
+        fields.extend([
+            ("edge_weights", Value::packed_matrices(reweighted.iter().map(|end| &end.weights))),
+            ("steps", Value::integers(reweighted.iter().map(|end| end.steps))),
+            ("drift", Value::numbers(reweighted.iter().map(|end| end.drift))),
+            ("settled", Value::flags(reweighted.iter().map(|end| end.settled))),
+        ]);
+    }
     Ok(fields)
 }
 
@@ -90,7 +112,7 @@ fn history(point: &Point) -> Value {
     ])
 }
 
-fn failure((lambda, error): &(f64, Error)) -> Result<Value> {
+pub fn failure((lambda, error): &(f64, Error)) -> Result<Value> {
     let (kind, detail) = match error {
         Error::Interrupted => return Err(Error::Interrupted),
         Error::NoVariance(variables) => ("no_variance", ("variables", Value::positions(variables))),

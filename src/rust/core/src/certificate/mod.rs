@@ -75,7 +75,7 @@ fn factor(
 }
 
 /// The bound on the gap, given `d^2`.
-fn gap_bound(squared: f64) -> f64 {
+pub fn gap_bound(squared: f64) -> f64 {
     let d = squared.abs().sqrt();
     if d < 1e-4 {
         d * d / (2.0 * (1.0 - d))

@@ -6,5 +6,6 @@ pub mod inversion;
 pub mod matrix;
 pub mod product;
 pub mod real;
+pub mod regression;
 pub mod shuffle;
 pub mod vector;

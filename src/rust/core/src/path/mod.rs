@@ -2,44 +2,56 @@
 
 mod grid;
 mod point;
+mod reweight;
+mod settle;
 
 use std::sync::OnceLock;
 
 use crate::error::{Error, Result};
+use crate::problem::Components;
 use crate::problem::Screen;
 use crate::problem::Subproblem;
 use crate::problem::{Problem, Settings};
 use crate::runtime::{Host, Runtime};
-use crate::strategy::Start;
+use crate::strategy::{Solution, Start};
 use crate::strategy::{Task, dense_bytes};
 pub use grid::Grid;
 use grid::screen_for;
-pub use point::{Path, Point};
+pub use point::{Path, Point, Reweighted};
 
 /// Solves the problem at each penalty of the grid. Only an interruption is an error.
 pub fn solve_path(problem: &Problem, grid: Grid, settings: &Settings, host: Host) -> Result<Path> {
-    let size = problem.covariance.size();
+    host.run(problem.covariance.size().pow(2), |runtime| walk_path(problem, grid, settings, host.threads, 1.0, runtime))
+}
+
+/// The same, as part of a longer call: it advances the progress by `share`.
+pub(crate) fn walk_path(
+    problem: &Problem,
+    grid: Grid,
+    settings: &Settings,
+    threads: usize,
+    share: f64,
+    runtime: &Runtime,
+) -> Result<Path> {
     let (count, smallest) = match grid {
-        Grid::Given(lambdas) => (lambdas.len(), lambdas.last().copied()),
-        Grid::Automatic { count, .. } => (count, None),
+        Grid::Given(lambdas) => (lambdas.len(), lambdas.last().copied().unwrap_or(f64::NAN)),
+        Grid::Automatic { count, .. } => (count, f64::NAN),
     };
-    host.run((size * size).saturating_mul(count), |runtime| {
-        let screening_share = if settings.is_wide { 1.0 / (count + 1) as f64 } else { 0.0 };
-        let (screen, lambdas, shortened) = match screen_for(problem, grid, settings, screening_share, runtime) {
-            Err(error @ Error::TooLarge(_)) => {
-                let failure = Some((smallest.unwrap_or(f64::NAN), error));
-                return Ok(Path { points: Vec::new(), failure, shortened: false });
-            }
-            other => other?,
-        };
-        let share = (1.0 - screening_share) / lambdas.len() as f64;
-        let (points, failure) = Walk { problem, screen: &screen, settings, share, runtime }.solve(&lambdas)?;
-        Ok(Path { points, failure, shortened })
-    })
+    let screening_share = if settings.is_wide { share / (count + 1) as f64 } else { 0.0 };
+    let (screen, lambdas, shortened) = match screen_for(problem, grid, settings, screening_share, runtime) {
+        Err(error @ Error::TooLarge(_)) => {
+            return Ok(Path { points: Vec::new(), failure: Some((smallest, error)), shortened: false });
+        }
+        other => other?,
+    };
+    let share = (share - screening_share) / lambdas.len() as f64;
+    let (points, failure) = Walk { problem, screen: &screen, settings, share, runtime }.solve(&lambdas, threads)?;
+    Ok(Path { points, failure, shortened })
 }
 
 type Failure = Option<(f64, Error)>;
 
+#[derive(Clone, Copy)]
 struct Walk<'a> {
     problem: &'a Problem<'a>,
     screen: &'a Screen,
@@ -50,15 +62,19 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// Deals the penalties out to lanes, which run side by side. Their number depends on the problem and not on the
-    /// threads, so neither does the answer. Further threads help inside a penalty.
-    fn solve(&self, lambdas: &[f64]) -> Result<(Vec<Point>, Failure)> {
-        let size = self.problem.covariance.size();
-        let has_room = !self.settings.is_wide && 4.0 * dense_bytes(size) <= self.settings.memory_limit;
-        let lanes = if lambdas.len() >= 6 && has_room { 2 } else { 1 };
-        let results = self
-            .runtime
-            .map(0..lanes, |lane| Ok(self.solve_lane(lambdas.iter().copied().skip(lane).step_by(lanes))))?;
+    /// One lane for each thread, as far as the memory and the length of the path allow: a lane starts cold, and takes
+    /// longer steps the more there are. One thread walks two lanes, so that it gives the bits of the default.
+    fn lanes(&self, penalties: usize, threads: usize) -> usize {
+        let room = self.settings.memory_limit / (2.0 * dense_bytes(self.problem.covariance.size()));
+        if self.settings.is_wide { 1 } else { threads.max(2).min(penalties / 3).min(room as usize).max(1) }
+    }
+
+    /// Deals the penalties out to lanes, which run side by side. Threads without a lane help inside a penalty.
+    fn solve(&self, lambdas: &[f64], threads: usize) -> Result<(Vec<Point>, Failure)> {
+        let lanes = self.lanes(lambdas.len(), threads);
+        let entries = self.problem.covariance.size().pow(2).saturating_mul(lambdas.len());
+        let walk = |lane| Ok(self.solve_lane(lambdas.iter().copied().skip(lane).step_by(lanes)));
+        let results = self.runtime.side_by_side(entries, 0..lanes, walk)?;
         self.runtime.check()?;
 
         let mut lanes: Vec<_> = results.into_iter().map(Vec::into_iter).collect();
@@ -78,9 +94,9 @@ impl Walk<'_> {
         let mut points = Vec::new();
         for lambda in lambdas {
             match self.solve_point(lambda, &last) {
-                Ok(solved) => {
-                    points.push(Ok(Point::assemble(self.problem, lambda, &solved, self.settings.stop_rule)));
-                    last = solved;
+                Ok((point, lasso)) => {
+                    points.push(Ok(point));
+                    last = lasso;
                 }
                 Err(error) => {
                     points.push(Err(error));
@@ -91,8 +107,20 @@ impl Walk<'_> {
         points
     }
 
-    fn solve_point(&self, lambda: f64, start: &Start) -> Result<Start> {
-        let Self { problem, screen, settings, runtime, .. } = *self;
+    /// The point, and the lasso's solution there. A reweighting always sets out from that, so that where it ends does
+    /// not depend on the other penalties.
+    fn solve_point(&self, lambda: f64, start: &Start) -> Result<(Point, Start)> {
+        let Some(reweighting) = self.problem.penalty.reweighting else {
+            let lasso = self.solve_lasso(lambda, start)?;
+            return Ok((Point::assemble(self.problem, lambda, &lasso, self.settings.stop_rule), lasso));
+        };
+        let half = Self { share: self.share / 2.0, ..*self };
+        let lasso = half.solve_lasso(lambda, start)?;
+        Ok((half.reweight(reweighting, lambda, &lasso)?, lasso))
+    }
+
+    fn solve_lasso(&self, lambda: f64, start: &Start) -> Result<Start> {
+        let Self { problem, screen, settings, .. } = *self;
         let has_variance = |j: usize| (f64::MIN_POSITIVE..f64::INFINITY).contains(&problem.variance(lambda, j));
         let faulty: Vec<usize> = (0..problem.covariance.size()).filter(|&j| !has_variance(j)).collect();
         if !faulty.is_empty() {
@@ -100,25 +128,34 @@ impl Walk<'_> {
         }
 
         let components = screen.components(lambda, settings.screen);
+        let all = 0..components.list.len();
+        let solutions = self.solve_components(lambda, &components, all, start, || screen.partners(lambda))?;
+        Ok(Start { lambda: Some(lambda), components, solutions })
+    }
+
+    /// Solves the `chosen` components. `partners` are found only if one of them takes the sparse route.
+    fn solve_components(
+        &self,
+        lambda: f64,
+        components: &Components,
+        chosen: impl ExactSizeIterator<Item = usize> + Clone + Send,
+        start: &Start,
+        partners: impl Fn() -> Vec<Vec<u32>> + Sync,
+    ) -> Result<Vec<Solution>> {
+        let Self { problem, settings, runtime, .. } = *self;
         let work = |component: usize| (components.list[component].members.len() as f64).powi(2);
-        let total_work: f64 = (0..components.list.len()).map(work).sum();
-        let partners = OnceLock::new();
-        let solutions = runtime.map(0..components.list.len(), |component| {
-            let subproblem = Subproblem::new(problem, lambda, &components, component);
-            let task = Task {
-                subproblem: &subproblem,
-                start,
-                settings,
-                share: self.share * work(component) / total_work,
-                runtime,
-            };
-            match task.solve(|| partners.get_or_init(|| screen.partners(lambda))) {
+        let total_work: f64 = chosen.clone().map(work).sum();
+        let found = OnceLock::new();
+        runtime.map(chosen, |component| {
+            let subproblem = Subproblem::new(problem, lambda, components, component);
+            let share = self.share * work(component) / total_work;
+            let task = Task { subproblem: &subproblem, start, settings, share, runtime };
+            match task.solve(|| found.get_or_init(&partners)) {
                 Err(Error::Unbounded(positions)) => {
                     Err(Error::Unbounded(positions.iter().map(|&i| subproblem.members[i]).collect()))
                 }
                 other => other,
             }
-        })?;
-        Ok(Start { lambda: Some(lambda), components, solutions })
+        })
     }
 }

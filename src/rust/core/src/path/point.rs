@@ -24,6 +24,21 @@ pub struct Point {
     pub sweeps: usize,
     /// Empty under [`StopRule::Gap`].
     pub history: Vec<SweepRecord>,
+    /// `None` for the lasso. Otherwise the figures above are those of the last weighted problem.
+    pub reweighted: Option<Reweighted>,
+}
+
+/// How the reweighting at one penalty ended.
+#[derive(Clone, Debug)]
+pub struct Reweighted {
+    /// The weights that replaced the caller's in the last problem, without units. They may be zero.
+    pub weights: Packed,
+    /// The number of weighted problems after the lasso.
+    pub steps: usize,
+    /// The most that another step would change a penalty, without units.
+    pub drift: f64,
+    /// Whether that is small enough.
+    pub settled: bool,
 }
 
 pub struct Path {
@@ -66,6 +81,7 @@ impl Point {
             sweeps: solved.solutions.iter().map(|solution| solution.sweeps).max().unwrap_or(0),
             history: merge(&histories),
             precision,
+            reweighted: None,
         }
     }
 

@@ -8,7 +8,7 @@ pub struct Component {
 }
 
 /// The connected components, largest first.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Components {
     pub list: Vec<Component>,
     /// For each variable, its component and its position in it.

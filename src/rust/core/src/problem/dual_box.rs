@@ -16,18 +16,11 @@ pub struct DenseBox {
 
 impl DenseBox {
     pub fn new(subproblem: &Subproblem, runtime: &Runtime) -> Result<Self> {
-        let Subproblem { problem, lambda, members, scale, .. } = subproblem;
+        let Subproblem { problem, members, scale, .. } = subproblem;
         let mut centre = problem.covariance.scaled_block(members, scale, runtime)?;
         runtime.check()?;
-        let mut radius = if problem.penalty.is_uniform() {
-            let mut radius = Square::zeros(subproblem.size());
-            for (column, across) in radius.columns_mut().zip(scale) {
-                column.iter_mut().zip(scale).for_each(|(radius, down)| *radius = lambda * (down * across));
-            }
-            radius
-        } else {
-            Square::from_fn(subproblem.size(), |i, j| subproblem.penalty(i, j))
-        };
+        let mut radius = Square::zeros(subproblem.size());
+        radius.columns_mut().enumerate().for_each(|(j, column)| subproblem.write_penalties(j, column));
         for j in 0..subproblem.size() {
             (centre[(j, j)], radius[(j, j)]) = (1.0, 0.0);
         }

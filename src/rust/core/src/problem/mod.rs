@@ -1,17 +1,21 @@
 //! What to solve and how, its connected components, and each one's share of it.
 
 mod components;
+mod correlations;
 mod covariance;
 mod dual_box;
 mod penalty;
+mod reweighting;
 mod screening;
 mod settings;
 mod subproblem;
 
 pub use components::{Component, Components};
+pub use correlations::Correlations;
 pub use covariance::Covariance;
 pub use dual_box::{DenseBox, DualBox, SparseBox};
-pub use penalty::Penalty;
+pub use penalty::{EdgeWeights, Penalty};
+pub use reweighting::Reweighting;
 pub use screening::{Budget, KEPT_SHARE, Screen};
 pub use settings::{Method, Route, Settings, StopRule};
 pub use subproblem::{Subproblem, log_det_shift};

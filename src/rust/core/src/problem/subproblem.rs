@@ -45,6 +45,14 @@ impl<'a> Subproblem<'a> {
         self.problem.penalty.at(self.lambda, self.members[i], self.members[j]) * (self.scale[i] * self.scale[j])
     }
 
+    /// Writes `penalty(i, j)` for every `i`, much faster than one at a time.
+    pub fn write_penalties(&self, j: usize, column: &mut [f64]) {
+        let position = |variable| self.position(variable);
+        self.problem.penalty.write_column(self.lambda, self.members[j], self.members, position, column);
+        column.iter_mut().zip(&self.scale).for_each(|(value, down)| *value *= down * self.scale[j]);
+        column[j] = 0.0;
+    }
+
     /// The lower and upper limit of `W[i, j]`.
     pub fn limits(&self, i: usize, j: usize) -> (f64, f64) {
         if i == j {

@@ -45,6 +45,13 @@ impl Packed {
             .flat_map(move |j| (self.starts[j]..self.starts[j + 1]).map(move |n| (self.rows[n], j, self.values[n])))
     }
 
+    /// For each variable, the others with which it has an entry, in order.
+    pub(crate) fn neighbours(&self) -> Vec<Vec<u32>> {
+        let matrix = self.unpack();
+        let others = |j: usize| matrix.rows(j).iter().copied().filter(move |&i| i as usize != j);
+        (0..self.size()).map(|j| memory::collect(others(j))).collect()
+    }
+
     pub(crate) fn unpack(&self) -> SparseSymmetric {
         SparseSymmetric::from_triangle(self.size(), || self.entries())
     }

@@ -1,0 +1,20 @@
+# Work on a given graph. `s` and `z` are as for native_solve(), and `ridge` is the penalty on each diagonal entry, as a
+# share of its variance.
+
+# The maximum likelihood estimate on the pattern of each of `graphs`, which are packed. Each result is like that of
+# native_solve() for the one penalty 0.
+native_refit <- function(graphs, s, z, ridge, tol, max_sweeps, threads, memory_limit, progress = NULL) {
+  count <- length(graphs)
+  names(graphs) <- seq_len(count)
+  call_native("refit", environment(), threads, progress)
+}
+
+# Adds and removes single edges, from the pattern of the packed `start`, until the edges are the pairs whose probability
+# is over `threshold`. A pair in `zero` or of infinite weight is never added, and one of no weight never removed.
+#
+# Gives the edges `from` < `to` with their `probability`, the expected number of edges `elsewhere`, and the `rounds`
+# taken. Or only a `failure`, as for native_solve().
+native_search <- function(start, s, z, ridge, n, threshold, weights, zero, threads, memory_limit, progress = NULL) {
+  penalize_diagonal <- FALSE # nolint: object_usage_linter.
+  call_native("search", environment(), threads, progress)
+}

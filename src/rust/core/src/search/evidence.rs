@@ -1,0 +1,156 @@
+//! What the data say about each pair of variables, given the rest of a graph.
+//!
+//! A pair has a test from each end: of the partial correlation given that variable's other neighbours. The two are
+//! combined with the weights that make the most of their information, which comes close to the likelihood ratio test
+//! of the edge without refitting anything.
+
+use crate::error::{Error, Result};
+use crate::linalg::matrix::{Aligned, Square};
+use crate::linalg::regression::{LEAST_VARIANCE, Regression};
+use crate::linalg::vector::add_product;
+use crate::runtime::Runtime;
+
+/// Keeps a little weight on both tests where neither has more information than it must.
+const EVENNESS: f32 = 0.05;
+
+/// A pair, as one of its variables sees it.
+#[derive(Clone, Copy, Default)]
+struct Test {
+    /// Standard normal if there is no edge.
+    z: f32,
+    /// The variance of the other variable, given this one's other neighbours.
+    variance: f32,
+}
+
+/// One variable's regression on its neighbours.
+pub struct Node {
+    /// Sorted.
+    pub neighbours: Vec<u32>,
+    /// Whether each has a positive coefficient.
+    pub is_positive: Vec<bool>,
+    /// The residual variance without each.
+    variances_without: Vec<f32>,
+    residual_variance: f32,
+    /// One for every variable.
+    tests: Vec<Test>,
+}
+
+impl Node {
+    /// Each neighbour, and whether its coefficient is positive.
+    pub fn edges(&self) -> impl Iterator<Item = (usize, bool)> + '_ {
+        self.neighbours.iter().zip(&self.is_positive).map(|(&i, &is_positive)| (i as usize, is_positive))
+    }
+
+    /// Where a variable is among the neighbours.
+    pub fn place(&self, variable: usize) -> Option<usize> {
+        self.neighbours.binary_search(&(variable as u32)).ok()
+    }
+
+    /// The test of a variable in this regression alone.
+    pub fn z(&self, variable: usize) -> f32 {
+        self.tests[variable].z
+    }
+}
+
+pub struct Evidence {
+    correlations: Square<f64>,
+    observations: f64,
+    pub nodes: Vec<Node>,
+    /// The standard deviation of a test where there is no edge.
+    pub spread: f32,
+}
+
+impl Evidence {
+    pub const BYTES_PER_ENTRY: f64 = 16.0;
+
+    /// Takes the edges of `graph`, but for those of a variable that cannot be regressed on its neighbours.
+    pub fn new(correlations: Square<f64>, observations: f64, mut graph: Vec<Vec<u32>>, runtime: &Runtime) -> Result<Self> {
+        let mut evidence = Self { correlations, observations, nodes: Vec::new(), spread: 1.0 };
+        let is_usable = runtime.map(graph.iter().enumerate(), |(j, others)| Ok(evidence.regress(j, others).is_some()))?;
+        for (j, others) in graph.iter_mut().enumerate() {
+            others.retain(|&i| is_usable[j] && is_usable[i as usize]);
+        }
+        let node = |(j, others)| evidence.node(j, others).ok_or(Error::Unbounded(vec![j]));
+        evidence.nodes = runtime.map(graph.into_iter().enumerate(), node)?;
+        Ok(evidence)
+    }
+
+    /// The regression of `own`, with `other` added or removed. `None` if there is none.
+    pub fn flipped(&self, own: usize, other: usize) -> Option<Node> {
+        let mut neighbours = self.nodes[own].neighbours.clone();
+        match neighbours.binary_search(&(other as u32)) {
+            Ok(place) => drop(neighbours.remove(place)),
+            Err(place) => neighbours.insert(place, other as u32),
+        }
+        self.node(own, neighbours)
+    }
+
+    /// Adds the edge or removes it. False if a regression could not take it.
+    pub fn flip(&mut self, i: usize, j: usize) -> bool {
+        let Some(nodes) = self.flipped(i, j).zip(self.flipped(j, i)) else { return false };
+        (self.nodes[i], self.nodes[j]) = nodes;
+        true
+    }
+
+    /// At least half of the observations are left for the residual.
+    fn regress(&self, j: usize, neighbours: &[u32]) -> Option<Regression> {
+        let is_determined = neighbours.is_empty() || 2.0 * neighbours.len() as f64 + 2.0 <= self.observations;
+        is_determined.then(|| Regression::new(&self.correlations, j, neighbours))?
+    }
+
+    fn node(&self, j: usize, neighbours: Vec<u32>) -> Option<Node> {
+        let regression = self.regress(j, &neighbours)?;
+        let Regression { whitening, coefficients, residual_variance } = &regression;
+        let size = self.correlations.size();
+        let (mut variances, mut column) = (vec![1.0; size], Aligned::zeros(size));
+        for row in whitening {
+            column.fill(0.0);
+            add_product(&mut column, &self.correlations, &neighbours[..row.len()], |n| row[n]);
+            variances.iter_mut().zip(column.iter()).for_each(|(variance, share)| *variance -= share * share);
+        }
+        column.copy_from_slice(self.correlations.column(j));
+        add_product(&mut column, &self.correlations, &neighbours, |n| -coefficients[n]);
+
+        let freedom = self.observations - 2.0 - neighbours.len() as f64;
+        let outside = |(&covariance, &variance): (&f64, &f64)| test(covariance, *residual_variance, variance, freedom);
+        let mut tests = memory::collect(column.iter().zip(&variances).map(outside));
+        let mut variances_without = Vec::new();
+        for (n, (&i, beta)) in neighbours.iter().zip(coefficients).enumerate() {
+            let variance = regression.own_variance(n);
+            let without = residual_variance + beta * beta * variance;
+            tests[i as usize] = test(beta * variance, without, variance, freedom + 1.0);
+            variances_without.push(without as f32);
+        }
+        let is_positive = coefficients.iter().map(|&beta| beta > 0.0).collect();
+        Some(Node { neighbours, is_positive, variances_without, residual_variance: *residual_variance as f32, tests })
+    }
+
+    /// Standard normal if there is no edge between `i` and `j`, and the graph is right otherwise.
+    #[inline]
+    pub fn z(&self, i: usize, j: usize, is_edge: bool) -> f32 {
+        let end = |own: usize, other: usize| {
+            let node = &self.nodes[own];
+            let place = || node.neighbours.partition_point(|&neighbour| (neighbour as usize) < other);
+            (node.tests[other], if is_edge { node.variances_without[place()] } else { node.residual_variance })
+        };
+        let ((first, first_variance), (second, second_variance)) = (end(i, j), end(j, i));
+        // A test's information, over that of the test which is given the neighbours of both.
+        let gains = [first.variance / second_variance, second.variance / first_variance].map(|gain| gain.max(1.0));
+        let roots = gains.map(f32::sqrt);
+        let (a, b) = (roots[1] * (gains[0] - 1.0 + EVENNESS), roots[0] * (gains[1] - 1.0 + EVENNESS));
+        let variance = a * a + b * b + 2.0 * a * b / (roots[0] * roots[1]);
+        (a * first.z + b * second.z) / (variance.sqrt() * self.spread)
+    }
+}
+
+/// From the covariance and variances of two residuals. The t statistic is made normal by Wallace's approximation.
+#[inline]
+fn test(covariance: f64, own: f64, variance: f64, freedom: f64) -> Test {
+    let squared = covariance * covariance / (own * variance);
+    // The other variable adds nothing new, or `S` is not positive definite here.
+    if variance <= LEAST_VARIANCE || squared > 1.0 + 1e-6 {
+        return Test::default();
+    }
+    let deviance = -(freedom - 0.5).max(0.0) as f32 * (1.0 - squared as f32).max(1e-12).ln();
+    Test { z: deviance.sqrt().copysign(covariance as f32), variance: variance as f32 }
+}

@@ -4,12 +4,17 @@ fit_format_version <- 1L
 
 per_penalty_fields <- c("lambda", "objective", "gap", "converged", "sweeps", "edges", "log_det", "trace", "precisions")
 
+# Only a penalty with a shape has these.
+reweighting_fields <- c("edge_weights", "steps", "drift")
+
+penalty_fields <- function(fit) c(per_penalty_fields, if (!is.null(fit[["drift"]])) reweighting_fields)
+
 # `path` comes from native_solve(), and `input` from covariance_input().
 new_fit <- function(path, input, settings, call) {
   path$precisions <- path[["precision"]]
   fit <- c(
     list(format_version = fit_format_version),
-    path[per_penalty_fields],
+    path[penalty_fields(path)],
     list(
       variables = input$variables, p = input$p, n = input$n, S = input[["s"]], z = input$z,
       center = input$center, scale = input$scale, data = input[["data"]],
@@ -68,8 +73,16 @@ lambda_index <- function(fit, lambda) {
 }
 
 subset_fit <- function(fit, index) {
-  fit[per_penalty_fields] <- lapply(fit[per_penalty_fields], `[`, index)
+  fields <- penalty_fields(fit)
+  fit[fields] <- lapply(fit[fields], `[`, index)
   fit
+}
+
+# One path from `fits` to the same data at decreasing penalties. Its other elements are those of `like`.
+join_fits <- function(fits, like) {
+  fields <- penalty_fields(like)
+  like[fields] <- lapply(fields, function(field) do.call(c, lapply(fits, `[[`, field)))
+  like
 }
 
 # A selection holds the path that it chose from.
@@ -78,8 +91,10 @@ whole_path <- function(fit) if (is.null(fit[["path"]])) fit else fit[["path"]]
 # A user's `fit`, checked and cut to one penalty. A selection also answers for the other penalties of its path.
 fit_at <- function(fit, lambda) {
   check_fit(fit)
-  if (!is.null(lambda)) fit <- whole_path(fit)
-  subset_fit(fit, lambda_index(fit, lambda))
+  if (is.null(lambda)) return(subset_fit(fit, lambda_index(fit, NULL)))
+  path <- whole_path(fit)
+  chosen <- subset_fit(path, lambda_index(path, lambda))
+  if (is_recipe(fit) && chosen$lambda == fit$lambda) fit else chosen
 }
 
 # The same, where no `lambda` means every penalty that the object holds.

@@ -26,8 +26,8 @@
 #' @export
 print.glassox <- function(x, rows = 12, ...) {
   check_fit(x, "x")
-  writeLines(c(describe_fit(x), ""))
-  print_path(as.data.frame(x), rows)
+  writeLines(describe_fit(x))
+  if (!is_recipe(x)) print_path(as.data.frame(x), rows)
   invisible(x)
 }
 
@@ -52,10 +52,23 @@ describe_fit <- function(fit) {
   c(
     paste0("Graphical lasso: ", paste(sizes, collapse = ", ")),
     describe_data(fit),
-    if (!is.null(fit$refit_of)) paste("Unpenalised refit of the graph at lambda =", format(fit$refit_of)),
+    if (!is_recipe(fit)) describe_estimator(fit),
     if (inherits(fit, "glassox_selection")) describe_selection(fit),
     if (!all(fit$converged)) paste0("Not converged at ", count_of(sum(!fit$converged), "penalty", "penalties"), ".")
   )
+}
+
+describe_estimator <- function(fit) {
+  c(
+    if (!is.null(fit$settings$shape)) paste("With the", describe_penalty_kind(fit$settings)),
+    if (!is.null(fit$refit_of)) paste("Unpenalised refit of the graph at lambda =", format(fit$refit_of))
+  )
+}
+
+describe_penalty_kind <- function(settings) {
+  if (is.null(settings$shape)) return("plain penalty")
+  name <- c(adaptive = "adaptive", scad = "SCAD", mcp = "MCP")[[settings$penalty]]
+  paste0(name, " penalty (shape = ", format(settings$shape), ")")
 }
 
 print_path <- function(path, rows) {
@@ -66,6 +79,7 @@ print_path <- function(path, rows) {
   path$lambda <- sprintf("%.7g", path$lambda)
   path$density <- paste0(trimws(formatC(100 * path$density, digits = 3L, format = "fg")), "%")
   path$gap <- sprintf("%.1e", path$gap)
+  cat("\n")
   print(path)
   if (length(shown) < count) cat("Showing", length(shown), "of", count, "penalties; as.data.frame() gives all.\n")
 }

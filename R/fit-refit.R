@@ -6,9 +6,10 @@
 #' The estimate need not exist when the graph is dense and there are few observations. That is an error of class
 #' `glassox_no_solution`, and the sparser graph of a larger penalty is the remedy.
 #'
-#' The problem is split at every variable whose removal would disconnect the graph, and the pieces are solved one at a
-#' time. Memory grows with the square of the largest piece, not of the number of variables. A piece that would pass
-#' `options(glassox.memory_limit)` is refused.
+#' A chordal graph, such as a chain, a tree or a band, has a closed form. Of any other, the variables whose neighbours
+#' are all joined are solved in that way. The rest is split at every variable whose removal would disconnect it, and the
+#' pieces are solved one at a time. Memory grows with the square of the largest piece, not of the number of variables. A
+#' piece that would pass `options(glassox.memory_limit)` is refused.
 #'
 #' @inheritParams partial_cor
 #' @param fit A result of [glassox()] or of a selection such as [select_ebic()].
@@ -22,105 +23,67 @@
 #' @export
 refit <- function(fit, lambda = NULL, threads = getOption("glassox.threads", 2), progress = interactive()) {
   fit <- fit_at(fit, lambda)
-  threads <- check_threads(threads)
-  bar <- progress_bar(check_flag(progress, "progress"), "Refitting")
-  on.exit(bar$close())
-
-  edges <- packed_edges(fit$precisions[[1L]])
-  blocks <- lapply(unname(split(seq_along(edges$from), edge_blocks(edges, fit$p))), take_edges, edges = edges)
-  members <- lapply(blocks, function(block) sort.int(unique(c(block$from, block$to))))
-  check_refit_memory(max(lengths(members), 0))
-  variances <- refit_variances(fit)
-  share <- lengths(members)^2 / sum(lengths(members)^2)
-  done <- cumsum(share) - share
-  pieces <- lapply(seq_along(blocks), function(k) {
-    report <- if (!is.null(bar$update)) function(fraction) bar$update(done[k] + share[k] * fraction)
-    if (!is.null(report)) report(0)
-    solve_block(fit, blocks[[k]], members[[k]], threads, report)
-  })
-
-  joined <- join_blocks(pieces, tabulate(as.integer(unlist(members)), fit$p), variances)
-  joined$converged <- joined$gap <= fit$settings$tol
-  if (!joined$converged) {
-    glassox_warning(
-      "glassox_not_converged", "The refit stopped at a gap per variable of ", describe_number(joined$gap),
-      ", above `tol` = ", fit$settings$tol, ". The graph may be too dense for the data to determine. ", refit_remedy,
-      " Or give glassox() a larger `max_sweeps`."
-    )
-  }
-  fit$refit_of <- c(fit$refit_of, fit$lambda)[1L]
-  fit[per_penalty_fields] <- joined[per_penalty_fields]
+  refitted <- refit_graphs(fit, check_threads(threads), check_flag(progress, "progress"))[[1L]]
+  if (!is.null(refitted$failure)) refit_failure(refitted$failure, fit)
+  fit <- with_refit(fit, refitted)
+  fit$lambda <- 0
   fit[selection_fields] <- NULL
   class(fit) <- "glassox"
   fit
 }
 
+# What select_network() had to add to each variance, as a share of it.
+fit_ridge <- function(fit) if (is.null(fit[["ridge"]])) 0 else fit[["ridge"]]
+
+# A result of native_refit() for each of `graphs`. A graph that repeats the one before it is not solved again.
+refit_graphs <- function(fit, threads, progress, graphs = fit$precisions) {
+  bar <- progress_bar(progress, "Refitting")
+  on.exit(bar$close())
+  patterns <- lapply(graphs, `[`, c("i", "p"))
+  is_new <- !vapply(seq_along(graphs), function(k) k > 1L && identical(patterns[[k]], patterns[[k - 1L]]), NA)
+  refits <- native_refit(
+    graphs[is_new], fit[["S"]], fit$z, fit_ridge(fit), fit$settings$tol, fit$settings$max_sweeps, threads,
+    memory_limit(), bar$update
+  )
+  refits[cumsum(is_new)]
+}
+
+# `fit`, at one penalty, with the estimate of `refitted` in place of its own.
+with_refit <- function(fit, refitted) {
+  if (!refitted$converged) warn_refit_stopped(refitted, fit)
+  refitted$precisions <- refitted[["precision"]]
+  fields <- setdiff(per_penalty_fields, "lambda")
+  fit[fields] <- refitted[fields]
+  fit[reweighting_fields] <- NULL
+  fit$refit_of <- c(fit$refit_of, fit$lambda)[1L]
+  fit
+}
+
 refit_remedy <- "Refit the sparser graph of a larger `lambda`."
 
-check_refit_memory <- function(size) {
-  # The block of S and its weights, and the 64 bytes an entry that the solver takes.
-  check_memory(
-    (2 * 8 + 64) * size^2, paste("refitting a part of the graph in which cycles join", count_of(size, "variable")),
-    refit_remedy
+warn_refit_stopped <- function(refitted, fit) {
+  glassox_warning(
+    "glassox_not_converged", "The refit of ", count_of(refitted$edges, "edge"), " stopped at a gap per variable of ",
+    describe_number(refitted$gap), ", above `tol` = ", fit$settings$tol, ". The graph may be too dense for the data to ",
+    "determine. ", refit_remedy, " Or give glassox() a larger `max_sweeps`."
   )
 }
 
-refit_variances <- function(fit) {
-  variances <- if (is.null(fit[["S"]])) colSums(fit$z^2) else diag(fit[["S"]])
-  if (any(variances <= 0)) {
+# `fit` need only name the variables.
+refit_failure <- function(failure, fit) {
+  if (failure$kind == "too_large") {
+    memory_error(failure$bytes, describe_excess(failure$bytes, "refitting the largest part of the graph that cycles join", refit_remedy))
+  }
+  at_fault <- describe_variables(sort(failure$variables), fit$variables)
+  if (failure$kind == "no_variance") {
     glassox_error(
-      "glassox_no_solution", "There is no unpenalised estimate, as `S` has no variance for ",
-      describe_variables(which(variances <= 0), fit$variables), ". Drop it and fit again."
+      "glassox_no_solution", "There is no unpenalised estimate, as `S` has no variance for ", at_fault,
+      ". Drop it and fit again."
     )
   }
-  unname(variances)
-}
-
-solve_block <- function(fit, edges, members, threads, progress) {
-  size <- length(members)
-  s <- if (is.null(fit[["S"]])) native_crossprod(fit$z[, members], threads) else fit[["S"]][members, members]
-  from <- match(edges$from, members)
-  to <- match(edges$to, members)
-  weights <- matrix(Inf, size, size)
-  weights[cbind(c(from, to, seq_len(size)), c(to, from, seq_len(size)))] <- 0
-  # Blocks overlap, so their sizes add up to as much as 2 p, and each gets half of the tolerance.
-  solved <- native_solve(
-    s, lambda = 0, weights = weights, tol = fit$settings$tol / 2, max_sweeps = fit$settings$max_sweeps,
-    threads = threads, memory_limit = memory_limit(), progress = progress
-  )
-  if (!is.null(solved$failure)) refit_failure(solved$failure, fit, members)
-  packed <- solved$precision[[1L]]
-  at <- packed_positions(packed)
-  list(
-    keys = pair_keys(list(from = members[at$from], to = members[at$to]), fit$p), x = packed$x,
-    log_det = solved$log_det, trace = solved$trace, gap = solved$gap * size, sweeps = solved$sweeps
-  )
-}
-
-refit_failure <- function(failure, fit, members) {
-  if (failure$kind == "too_large") check_memory(failure$bytes, "refitting this graph", refit_remedy)
-  at_fault <- if (length(failure$variables) > 0L) members[failure$variables] else members
   glassox_error(
-    "glassox_no_solution", "The graph at `lambda` = ", format(fit$lambda), " has no unpenalised estimate: the ",
-    "likelihood is unbounded, because it has more edges among ", describe_variables(at_fault, fit$variables),
+    "glassox_no_solution", "The graph", if (!is.null(fit$lambda)) paste(" at `lambda` =", format(fit$lambda)),
+    " has no unpenalised estimate: the likelihood is unbounded, because it has more edges among ", at_fault,
     " than the data can determine. ", refit_remedy
-  )
-}
-
-# The estimate is the sum of those of the blocks, less 1 / S[j, j] for each time that variable j is counted
-# beyond the first. The same sum gives the objective, and so the gap. `shares` is the number of blocks
-# that each variable is in; one that is in none gains 1 / S[j, j].
-join_blocks <- function(pieces, shares, variances) {
-  p <- length(variances)
-  gather <- function(field) unlist(lapply(pieces, `[[`, field))
-  keys <- c(pair_keys(list(from = seq_len(p), to = seq_len(p)), p), gather("keys"))
-  x <- as.vector(rowsum(c((1 - shares) / variances, gather("x")), keys))
-  at <- key_pairs(sort(unique(keys)), p)
-  log_det <- sum(gather("log_det"), (shares - 1) * log(variances))
-  trace <- sum(gather("trace"), 1 - shares)
-  list(
-    lambda = 0, objective = trace - log_det, gap = sum(gather("gap")) / p,
-    sweeps = max(gather("sweeps"), 0L), edges = length(x) - p, log_det = log_det, trace = trace,
-    precisions = list(pack_entries(at, x, p))
   )
 }

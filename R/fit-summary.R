@@ -13,7 +13,7 @@ summary.glassox <- function(object, lambda = NULL, ...) {
 #' @method print summary.glassox
 #' @export
 print.summary.glassox <- function(x, rows = Inf, ...) {
-  writeLines(c(x$description, ""))
+  writeLines(x$description)
   print_path(x$path[names(x$path) != "objective"], rows)
   if (!is.null(x$degree) && x$path$edges > 0) {
     writeLines(c("", describe_network(x), "", "Strongest edges:"))

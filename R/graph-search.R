@@ -37,24 +37,6 @@ depth_first <- function(neighbours) {
   list(order = order(rank), rank = rank, parent = parent, component = component)
 }
 
-# Numbers each edge by its biconnected component, or "block", by Hopcroft and Tarjan's method. Every cycle lies
-# within one block, and two blocks share at most one variable.
-edge_blocks <- function(edges, p) {
-  neighbours <- neighbour_lists(edges, p)
-  search <- depth_first(neighbours)
-  rank <- search$rank
-  parent <- search$parent
-  children <- search$order[parent[search$order] > 0L]
-
-  # The earliest rank that a variable or one of its descendants has an edge to.
-  reach <- vapply(neighbours, function(others) min(rank[others], p), 0)
-  for (v in rev(children)) reach[parent[v]] <- min(reach[parent[v]], reach[v])
-
-  block <- integer(p)
-  for (v in children) block[v] <- if (reach[v] >= rank[parent[v]]) v else block[parent[v]]
-  block[ifelse(rank[edges$from] > rank[edges$to], edges$from, edges$to)]
-}
-
 # For small graphs only: the dense matrix of the edges' strengths, as shares of the greatest.
 strength_matrix <- function(edges, p) {
   strengths <- matrix(0, p, p)

@@ -8,6 +8,11 @@ as_sparse_matrix <- function(packed, names) {
   )
 }
 
+both_triangles <- function(packed) {
+  at <- packed_positions(packed)
+  cbind(c(at$from, at$to), c(at$to, at$from))
+}
+
 # The row and column, from one, of each stored entry of a packed matrix.
 packed_positions <- function(packed) {
   list(from = packed$i + 1L, to = rep.int(seq_len(length(packed$p) - 1L), diff(packed$p)))

@@ -15,8 +15,8 @@ label_all_nodes <- function(points, labels, degree, radius, room) {
   halo_text(placed, labels, cex)
 }
 
-# Names the most connected nodes whose labels keep a line apart, and marks them.
-label_hubs <- function(points, labels, degree, radius, room) {
+# Names the most connected nodes whose labels keep a line apart, and `marks` them unless that would hide a colour.
+label_hubs <- function(points, labels, degree, radius, room, marks) {
   cex <- 0.65
   candidates <- utils::head(order(-degree), 1000L)
   sizes <- label_half_sizes(labels[candidates], cex)
@@ -27,7 +27,7 @@ label_hubs <- function(points, labels, degree, radius, room) {
     if (overlap_area(places[k], claims[k], places[named], claims[named]) == 0) named <- c(named, k)
   }
   named <- utils::head(named, 40L)
-  graphics::points(points[candidates[named]], pch = 21, cex = 0.7, bg = "white")
+  if (marks) graphics::points(points[candidates[named]], pch = 21, cex = 0.7, bg = "white")
   halo_text(places[named], labels[candidates[named]], cex)
 }
 

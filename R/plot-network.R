@@ -1,6 +1,6 @@
 # The network. It is drawn in inches, so that the sizes of nodes and labels can be compared with distances.
 
-plot_network <- function(fit, panel, labels, layout) {
+plot_network <- function(fit, panel, labels, layout, groups) {
   edges <- strongest_edges(fit)
   degree <- edge_degrees(edges, fit$p)
   shown <- which(if (is.null(layout)) degree > 0L | fit$p <= 100L else !is.na(layout))
@@ -18,26 +18,29 @@ plot_network <- function(fit, panel, labels, layout) {
     },
     if (hidden > 0) count_of(hidden, if (is_given) "edge" else "weaker edge")
   )
-  open_panel(panel, c(if (is.null(omitted)) 2.7 else 3.6, 0.5, 0.5, 0.5))
+  key <- group_key(groups, panel)
+  open_panel(panel, c(key$lines + if (is.null(omitted)) 2.7 else 3.6, 0.5, 0.5, 0.5))
   room <- graphics::par("pin")
   graphics::plot.window(c(-0.5, 0.5) * room[1L], c(-0.5, 0.5) * room[2L], xaxs = "i", yaxs = "i")
   if (length(shown) > 0L) {
-    layout[shown] <- draw_network(layout[shown], edges, labels[shown], degree[shown], room, may_move = !is_given)
+    nodes <- list(labels = labels[shown], degree = degree[shown], groups = groups[shown])
+    layout[shown] <- draw_network(layout[shown], edges, nodes, room, key, may_move = !is_given)
   }
-  sign_legend(panel, 0)
-  margin_text(describe_graph(fit), panel, 1L, 1.3)
-  if (!is.null(omitted)) margin_text(paste("Not drawn:", enumerate(omitted)), panel, 1L, 2.2)
+  sign_legend(panel, key$lines)
+  margin_text(describe_graph(fit), panel, 1L, key$lines + 1.3)
+  if (!is.null(omitted)) margin_text(paste("Not drawn:", enumerate(omitted)), panel, 1L, key$lines + 2.2)
   matrix(c(Re(layout), Im(layout)), fit$p, dimnames = list(fit$variables, c("x", "y")))
 }
 
 # Gives the points as drawn.
-draw_network <- function(points, edges, labels, degree, room, may_move) {
+draw_network <- function(points, edges, nodes, room, key, may_move) {
   count <- length(points)
   spacing <- sqrt(prod(room) / count)
   is_small <- count <= fully_labelled
-  if (!is.null(labels)) labels <- shorten(labels)
+  labels <- if (!is.null(nodes$labels)) shorten(nodes$labels)
+  is_coloured <- key$lines > 0
   inner <- if (is_small && !is.null(labels)) inner_labels(labels, min(0.22 * spacing, 0.3))
-  radius <- if (is.null(inner)) min(0.09 * spacing, 0.065) else inner$radius
+  radius <- if (is.null(inner)) min(0.09 * spacing, 0.065) * (1 + 0.6 * is_coloured) else inner$radius
   has_outer_labels <- is.null(inner) && !is.null(labels)
 
   label_size <- if (has_outer_labels) c(0.8 * max(graphics::strwidth(labels, "inches")), 2 * line_height()) else 0.05
@@ -46,11 +49,12 @@ draw_network <- function(points, edges, labels, degree, room, may_move) {
   draw_edges(points, edges, widest = min(max(8 * spacing, 1.2), 7))
   graphics::symbols(
     Re(points), Im(points), circles = rep(radius, count), inches = FALSE, add = TRUE, xpd = NA,
-    bg = if (is.null(inner)) "grey25" else "grey97", fg = if (is.null(inner)) NA else "grey35"
+    bg = node_colours(nodes$groups, is_light = !is.null(inner)), fg = if (is.null(inner)) NA else "grey35"
   )
+  if (is_coloured) draw_group_key(key, is_light = !is.null(inner))
   if (!is.null(inner)) graphics::text(Re(points), Im(points), labels, cex = inner$cex, xpd = NA)
-  label_nodes <- if (is_small) label_all_nodes else label_hubs
-  if (has_outer_labels) label_nodes(points, labels, degree, radius, room)
+  if (has_outer_labels && is_small) label_all_nodes(points, labels, nodes$degree, radius, room)
+  if (has_outer_labels && !is_small) label_hubs(points, labels, nodes$degree, radius, room, marks = !is_coloured)
   points
 }
 

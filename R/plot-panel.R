@@ -62,11 +62,10 @@ sign_legend <- function(panel, line) {
 }
 
 describe_graph <- function(fit) {
+  size <- paste0(count_of(fit$p, "variable"), ", ", count_of(fit$edges, "edge"))
+  if (is_recipe(fit)) return(size)
   penalty <- if (is.null(fit$refit_of)) "lambda = " else "refitted graph of lambda = "
-  paste0(
-    count_of(fit$p, "variable"), ", ", count_of(fit$edges, "edge"), ", ", penalty,
-    format(c(fit$refit_of, fit$lambda)[1L], digits = 3L)
-  )
+  paste0(size, ", ", penalty, format(c(fit$refit_of, fit$lambda)[1L], digits = 3L))
 }
 
 shorten <- function(labels, most = 24L) {

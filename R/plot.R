@@ -1,7 +1,8 @@
 #' Plot a path, a selection or a network
 #'
 #' Draws in base graphics. By default a path shows how its edges grow, a fit at one penalty shows its network, and a
-#' selection shows the chosen network together with the curve of scores.
+#' selection shows the chosen network together with the curve of scores. The curve of [select_network()] is that of
+#' its starting graph, and is drawn only on request.
 #'
 #' The types of plot are:
 #'
@@ -30,6 +31,9 @@
 #'   By default it does with over 60 variables.
 #' @param main The title, which goes on the first panel.
 #' @param ... For `"path"` and `"curve"`, arguments of [plot.default()] such as `xlim` or `ylab`.
+#' @param groups Colours the nodes of a network, and adds a key. Either a factor or vector with the group of each
+#'   variable, matched by name if it has names, or a named list with the names or positions in each group. A variable in
+#'   no group is grey.
 #' @return If a network is drawn, its layout, invisibly: pass that as `layout` to draw another network with the same
 #'   positions. A variable that was left out has `NA`. Otherwise `x`, invisibly.
 #' @examples
@@ -39,16 +43,18 @@
 #'
 #' net <- select_ebic(fit)
 #' plot(net)
+#' plot(net, groups = list(Engine = c("cyl", "disp", "hp", "vs", "carb"), Gears = c("drat", "am", "gear")))
 #'
 #' # Two networks with the same positions
 #' positions <- plot(net, type = "network")
 #' plot(fit, lambda = fit$lambda[4], layout = positions)
 #' @export
 plot.glassox <- function(x, type = NULL, lambda = NULL, labels = TRUE, layout = NULL, reorder = NULL, main = NULL,
-                         ...) {
+                         ..., groups = NULL) {
   check_fit(x, "x")
   check_penalty_name(...names(), "plot")
-  type <- if (is.null(type)) default_plot_type(x, lambda) else check_plot_type(type, x)
+  type <- if (is.null(type)) default_plot_type(x, lambda, !is.null(groups)) else check_plot_type(type, x)
+  groups <- check_groups(groups, x, type)
   fit <- if (any(type %in% c("network", "pattern")) || !is.null(lambda)) fit_at(x, lambda)
   labels <- check_labels(labels, x)
   if (!is.null(layout)) layout <- check_layout(layout, x)
@@ -66,7 +72,7 @@ plot.glassox <- function(x, type = NULL, lambda = NULL, labels = TRUE, layout = 
     switch(type[k],
       path = plot_path(x, panel, ...),
       curve = plot_curve(x, panel, ...),
-      network = result <- plot_network(fit, panel, labels, layout),
+      network = result <- plot_network(fit, panel, labels, layout, groups),
       pattern = plot_pattern(fit, panel, labels, reorder)
     )
   }
@@ -76,11 +82,11 @@ plot.glassox <- function(x, type = NULL, lambda = NULL, labels = TRUE, layout = 
 # Up to this many variables, every one is named.
 fully_labelled <- 60L
 
-default_plot_type <- function(x, lambda) {
-  if (is.null(lambda) && length(x$lambda) > 1L) return("path")
+default_plot_type <- function(x, lambda, has_groups) {
+  if (!has_groups && is.null(lambda) && length(x$lambda) > 1L) return("path")
   edges <- packed_edges(fit_at(x, lambda)$precisions[[1L]])
-  graph <- if (sum(edge_degrees(edges, x$p) > 0L) > 1000L) "pattern" else "network"
-  c(graph, if (is.null(lambda) && inherits(x, "glassox_selection")) "curve")
+  graph <- if (!has_groups && sum(edge_degrees(edges, x$p) > 0L) > 1000L) "pattern" else "network"
+  c(graph, if (is.null(lambda) && inherits(x, "glassox_selection") && !is_recipe(x)) "curve")
 }
 
 check_plot_type <- function(type, x) {

@@ -4,7 +4,8 @@
 #' its partial correlation varies.
 #'
 #' Give one `lambda` in `...`. Otherwise [select_ebic()] chooses it on all the rows, with a message, and every resample
-#' uses that value.
+#' uses that value. Or give `recipe = "select_network"`, to repeat the whole of [select_network()] on each resample.
+#' A resample adds its own noise to that of the data, so it has more false edges than the data do.
 #'
 #' The interval is made of the [quantiles][quantile] of the partial correlation, which is zero in a resample without the
 #' edge. It shows how much the penalised estimate varies. As the penalty shrinks towards zero, it is not a confidence
@@ -13,6 +14,8 @@
 #' @inheritParams select_cv
 #' @param resamples The number of resamples.
 #' @param level The share of the resamples that the interval covers.
+#' @param recipe What to repeat: `"glassox"` at one penalty, or `"select_network"`.
+#' @param threshold For the recipe `"select_network"`, as in that function.
 #' @inheritSection select_cv Resampling
 #' @return A data frame with a row for each pair that is an edge in the fit to all rows or in any resample, the most
 #'   frequent first:
@@ -22,30 +25,46 @@
 #'   * `frequency`: the share of the resamples that have the edge.
 #'   * `lower`, `upper`: the interval.
 #'
-#'   Its attribute `lambda` is the penalty, and `resamples` is the number that could be fitted.
+#'   Its attribute `lambda` is that of the fit to all rows, and `resamples` is the number that could be fitted.
 #' @examples
 #' set.seed(1)
 #' bootstrap_edges(swiss, lambda = 0.3, resamples = 100)
+#' bootstrap_edges(swiss, recipe = "select_network", resamples = 20)
 #' @export
-bootstrap_edges <- function(x, ..., resamples = 1000, level = 0.95) {
+bootstrap_edges <- function(x, ..., resamples = 1000, level = 0.95, recipe = c("glassox", "select_network"),
+                            threshold = 0.65) {
   resamples <- check_resample_count(resamples, "resamples")
   level <- check_number(level, "level", 0, 1, open = TRUE)
+  repeats_search <- check_choice(recipe, "recipe", c("glassox", "select_network")) == "select_network"
+  if (!repeats_search && !missing(threshold)) {
+    input_error("`threshold` belongs to select_network(). Add `recipe = \"select_network\"`, or leave it out.")
+  }
   check_passed_arguments(...names(), "bootstrap_edges")
   job <- resampling_job(x, ...)
-  fit <- glassox(job$data, ...)
-  if (length(fit$lambda) > 1L) {
-    fit <- select_ebic(fit)
-    glassox_message("glassox_penalty_chosen", "Bootstrapping at lambda = ", format(fit$lambda), ", chosen by EBIC.")
-  }
+  fit <- if (repeats_search) select_network(job$data, ..., threshold = threshold) else one_penalty_fit(job, ...)
   n <- nrow(job$x)
   # A key and a value for each edge, and their copies while they are sorted.
   check_resample_memory(resamples, 4 * n + 64 * fit$edges, "resamples")
 
   rows <- lapply(seq_len(resamples), function(k) sample.int(n, replace = TRUE))
-  draws <- fit_resamples(job, fit, rows, keyed_edges, "resample")
+  draws <- if (repeats_search) {
+    arguments <- replace(network_arguments("bootstrap_edges", ...), names(fit$settings), fit$settings)
+    fit_resamples(job, fit, rows, keyed_edges, "resample", find_network, arguments = arguments, threshold = threshold)
+  } else {
+    fit_resamples(job, fit, rows, keyed_edges, "resample")
+  }
   edges <- tally_edges(keyed_edges(fit), draws, level, fit$p)
   edges <- take_edges(edges, order(-edges$frequency, -abs(edges$partial_cor)))
   structure(edge_frame(edges, fit), lambda = fit$lambda, resamples = length(draws))
+}
+
+# The dot in the name keeps the user's arguments from matching it.
+one_penalty_fit <- function(.job, ...) {
+  fit <- glassox(.job$data, ...)
+  if (length(fit$lambda) == 1L) return(fit)
+  fit <- select_ebic(fit)
+  glassox_message("glassox_penalty_chosen", "Bootstrapping at lambda = ", format(fit$lambda), ", chosen by EBIC.")
+  fit
 }
 
 tally_edges <- function(estimate, draws, level, p) {

@@ -2,10 +2,17 @@
 #'
 #' Chooses the penalty of a path that minimises \eqn{-2 \ell + E \log n + 4 \gamma E \log p}{
 #' -2 loglik + E log(n) + 4 gamma E log(p)}, for the [log-likelihood][logLik.glassox] of a graph with E edges. Ties go
-#' to the larger penalty. Nothing is fitted again, so this is the quickest of the three rules.
+#' to the larger penalty. Nothing is resampled, so this is the quickest of the three rules.
+#'
+#' The likelihood of a penalised estimate suffers from its shrinkage, which a smaller penalty relieves, so the plain rule
+#' admits false edges. With `refit = TRUE`, each graph is scored by the likelihood of its [refit()] instead.
 #'
 #' @param fit A path from [glassox()], which must know the sample size. Of a selection, the whole path is used.
 #' @param gamma How strongly to prefer sparse graphs, usually from 0 to 1. With 0 the rule is the ordinary BIC.
+#' @param refit Whether to score each graph by its unpenalised likelihood. A graph that has none, or whose refit would
+#'   pass the memory limit, scores `NA` and is skipped. The result is still the penalised fit: pass it to [refit()] for
+#'   the unpenalised one.
+#' @inheritParams glassox
 #' @return A selection, of class `"glassox_selection"`. It is the fit at the chosen `lambda`, so the accessors such as
 #'   [edge_list()] and [precision()] need no penalty, and [plot()][plot.glassox] draws the network and the curve of
 #'   scores. It also has:
@@ -15,7 +22,7 @@
 #'   * `path`: the fit at all penalties.
 #'
 #'   A choice at either end of the path gives a warning of class `glassox_path_end`, as a better penalty may lie
-#'   beyond it.
+#'   beyond it. So does an empty graph.
 #' @references Foygel, R. and Drton, M. (2010). Extended Bayesian information criteria for Gaussian graphical models.
 #'   *Advances in Neural Information Processing Systems* 23.
 #' @family ways to choose the penalty
@@ -26,10 +33,31 @@
 #' head(edge_list(net))
 #' plot(net)
 #' @export
-select_ebic <- function(fit, gamma = 0.5) {
+select_ebic <- function(fit, gamma = 0.5, refit = FALSE, threads = getOption("glassox.threads", 2),
+                        progress = interactive()) {
   check_fit(fit)
   gamma <- check_number(gamma, "gamma", lower = 0)
   path <- whole_path(fit)
-  score <- -2 * log_likelihood(path) + path$edges * (log(required_n(path)) + 4 * gamma * log(path$p))
-  new_selection(path, first_minimum(score), list(score = score), list(name = "ebic", gamma = gamma))
+  criterion <- list(name = "ebic", gamma = gamma)
+  score <- ebic(path, gamma)
+  if (check_flag(refit, "refit")) {
+    criterion$refit <- TRUE
+    refits <- refit_graphs(path, check_threads(threads), check_flag(progress, "progress"))
+    score <- refit_scores(refits, path, gamma)
+    if (all(is.na(score))) refit_failure(refits[[1L]]$failure, subset_fit(path, 1L))
+    stopped <- Filter(function(refitted) isFALSE(refitted$converged), refits[!is.na(score)])
+    if (length(stopped) > 0L) warn_refit_stopped(stopped[[1L]], path)
+  }
+  new_selection(path, first_minimum(score), list(score = score), criterion)
+}
+
+ebic <- function(fit, gamma) -2 * log_likelihood(fit) + fit$edges * (log(required_n(fit)) + 4 * gamma * log(fit$p))
+
+# `refits` come from refit_graphs(). With a ridge, the likelihood is that of the variances with it added.
+refit_scores <- function(refits, fit, gamma) {
+  vapply(refits, function(refitted) {
+    if (!is.null(refitted$failure)) return(NA_real_)
+    trace <- refitted$objective + refitted$log_det
+    ebic(list(n = fit[["n"]], p = fit$p, log_det = refitted$log_det, trace = trace, edges = refitted$edges), gamma)
+  }, 0)
 }

@@ -21,7 +21,11 @@ report_outcome <- function(path, max_sweeps, problem, partial = FALSE) {
       glassox_error("glassox_no_solution", text, fields = list(lambda = failure$lambda))
     }
   }
-  if (!all(path$converged)) warn_not_converged(path, max_sweeps, problem)
+  if (all(path$converged)) return(invisible())
+  unsettled <- if (is.null(path$settled)) FALSE else !path$settled
+  unsolved <- !path$converged & !unsettled
+  if (any(unsettled)) warn_unsettled(path, which(unsettled), max_sweeps, problem)
+  if (any(unsolved)) warn_not_converged(path, which(unsolved), max_sweeps, problem)
 }
 
 # The solver also gives up on a variance that is positive but that, with its penalty, a double cannot hold.
@@ -70,8 +74,7 @@ larger_penalty_helps <- function(problem) {
   (problem$penalize_diagonal && unpenalised_diagonal == 0L) || sum(weights == 0) == unpenalised_diagonal
 }
 
-warn_not_converged <- function(path, max_sweeps, problem) {
-  failed <- which(!path$converged)
+warn_not_converged <- function(path, failed, max_sweeps, problem) {
   worst <- failed[which.max(path$gap[failed])]
   advice <- if (path$sweeps[worst] >= max_sweeps) {
     paste0("Raise `", problem$limit_arg, "` to go further.")
@@ -80,11 +83,27 @@ warn_not_converged <- function(path, max_sweeps, problem) {
   }
   glassox_warning(
     "glassox_not_converged",
-    "The fit did not converge at ",
-    if (length(failed) > 1L) paste0(length(failed), " of ", length(path$lambda), " penalties, and is worst at "),
-    describe_penalty(path$lambda[worst], problem$penalty_arg), ": the duality gap per variable is ",
+    "The fit did not converge at ", describe_worst(path, failed, worst, problem), ": the duality gap per variable is ",
     format(path$gap[worst], digits = 2L), " after sweep ", path$sweeps[worst],
     ". The precision matrix is still symmetric and positive definite. ", advice,
     fields = list(lambda = path$lambda[failed], gap = path$gap[failed])
+  )
+}
+
+warn_unsettled <- function(path, failed, max_sweeps, problem) {
+  worst <- failed[which.max(path$drift[failed])]
+  glassox_warning(
+    "glassox_not_converged", "The reweighting did not converge at ", describe_worst(path, failed, worst, problem),
+    ": after step ", path$steps[worst], " a penalty would still change by ", format(path$drift[worst], digits = 2L),
+    ". The estimate solves the last weighted problem. ", if (path$steps[worst] >= max_sweeps) "Raise `max_sweeps`. ",
+    "A larger `shape` or `lambda`, or a penalty on the diagonal, settles sooner.",
+    fields = list(lambda = path$lambda[failed], gap = path$gap[failed], drift = path$drift[failed])
+  )
+}
+
+describe_worst <- function(path, failed, worst, problem) {
+  paste0(
+    if (length(failed) > 1L) paste0(length(failed), " of ", length(path$lambda), " penalties, and is worst at "),
+    describe_penalty(path$lambda[worst], problem$penalty_arg)
   )
 }

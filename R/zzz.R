@@ -4,7 +4,8 @@ local({
   entry_points <- c(
     "bootstrap_edges", "box_qp_f", "covariance", "crossProdLasso", "dpglasso", "dpglassopath", "edge_list", "glasso",
     "glassoFast", "glassopath", "glassox", "partial_cor", "pglasso", "precision", "refit", "select_cv", "select_ebic",
-    "select_stars", "plot.glassox", "summary.glassox"
+    "select_stars", "plot.glassox", "summary.glassox", "select_network", "test_edges", "penalty_matrix",
+    "predict.glassox", "simulate.glassox"
   )
   for (name in entry_points) body(package[[name]]) <- call("with_memory_errors", body(package[[name]]))
 })

@@ -4,7 +4,14 @@
 \alias{bootstrap_edges}
 \title{Bootstrap the edges of a network}
 \usage{
-bootstrap_edges(x, ..., resamples = 1000, level = 0.95)
+bootstrap_edges(
+  x,
+  ...,
+  resamples = 1000,
+  level = 0.95,
+  recipe = c("glassox", "select_network"),
+  threshold = 0.65
+)
 }
 \arguments{
 \item{x}{Observations in rows, as for \code{\link[=glassox]{glassox()}}.}
@@ -14,6 +21,10 @@ bootstrap_edges(x, ..., resamples = 1000, level = 0.95)
 \item{resamples}{The number of resamples.}
 
 \item{level}{The share of the resamples that the interval covers.}
+
+\item{recipe}{What to repeat: \code{"glassox"} at one penalty, or \code{"select_network"}.}
+
+\item{threshold}{For the recipe \code{"select_network"}, as in that function.}
 }
 \value{
 A data frame with a row for each pair that is an edge in the fit to all rows or in any resample, the most
@@ -25,7 +36,7 @@ frequent first:
 \item \code{lower}, \code{upper}: the interval.
 }
 
-Its attribute \code{lambda} is the penalty, and \code{resamples} is the number that could be fitted.
+Its attribute \code{lambda} is that of the fit to all rows, and \code{resamples} is the number that could be fitted.
 }
 \description{
 Fits one penalty to resamples of the rows, drawn with replacement, and tells how often each edge appears and how much
@@ -33,7 +44,8 @@ its partial correlation varies.
 }
 \details{
 Give one \code{lambda} in \code{...}. Otherwise \code{\link[=select_ebic]{select_ebic()}} chooses it on all the rows, with a message, and every resample
-uses that value.
+uses that value. Or give \code{recipe = "select_network"}, to repeat the whole of \code{\link[=select_network]{select_network()}} on each resample.
+A resample adds its own noise to that of the data, so it has more false edges than the data do.
 
 The interval is made of the \link[=quantile]{quantiles} of the partial correlation, which is zero in a resample without the
 edge. It shows how much the penalised estimate varies. As the penalty shrinks towards zero, it is not a confidence
@@ -60,4 +72,5 @@ given once for the whole run.
 \examples{
 set.seed(1)
 bootstrap_edges(swiss, lambda = 0.3, resamples = 100)
+bootstrap_edges(swiss, recipe = "select_network", resamples = 20)
 }

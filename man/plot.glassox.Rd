@@ -12,7 +12,8 @@
   layout = NULL,
   reorder = NULL,
   main = NULL,
-  ...
+  ...,
+  groups = NULL
 )
 }
 \arguments{
@@ -35,6 +36,10 @@ By default it does with over 60 variables.}
 \item{main}{The title, which goes on the first panel.}
 
 \item{...}{For \code{"path"} and \code{"curve"}, arguments of \code{\link[=plot.default]{plot.default()}} such as \code{xlim} or \code{ylab}.}
+
+\item{groups}{Colours the nodes of a network, and adds a key. Either a factor or vector with the group of each
+variable, matched by name if it has names, or a named list with the names or positions in each group. A variable in
+no group is grey.}
 }
 \value{
 If a network is drawn, its layout, invisibly: pass that as \code{layout} to draw another network with the same
@@ -42,7 +47,8 @@ positions. A variable that was left out has \code{NA}. Otherwise \code{x}, invis
 }
 \description{
 Draws in base graphics. By default a path shows how its edges grow, a fit at one penalty shows its network, and a
-selection shows the chosen network together with the curve of scores.
+selection shows the chosen network together with the curve of scores. The curve of \code{\link[=select_network]{select_network()}} is that of
+its starting graph, and is drawn only on request.
 }
 \details{
 The types of plot are:
@@ -68,6 +74,7 @@ plot(fit, type = "pattern", lambda = fit$lambda[8])
 
 net <- select_ebic(fit)
 plot(net)
+plot(net, groups = list(Engine = c("cyl", "disp", "hp", "vs", "carb"), Gears = c("drat", "am", "gear")))
 
 # Two networks with the same positions
 positions <- plot(net, type = "network")

@@ -33,9 +33,10 @@ the maximum likelihood estimate among the precision matrices that are zero where
 The estimate need not exist when the graph is dense and there are few observations. That is an error of class
 \code{glassox_no_solution}, and the sparser graph of a larger penalty is the remedy.
 
-The problem is split at every variable whose removal would disconnect the graph, and the pieces are solved one at a
-time. Memory grows with the square of the largest piece, not of the number of variables. A piece that would pass
-\code{options(glassox.memory_limit)} is refused.
+A chordal graph, such as a chain, a tree or a band, has a closed form. Of any other, the variables whose neighbours
+are all joined are solved in that way. The rest is split at every variable whose removal would disconnect it, and the
+pieces are solved one at a time. Memory grows with the square of the largest piece, not of the number of variables. A
+piece that would pass \code{options(glassox.memory_limit)} is refused.
 }
 \examples{
 fit <- glassox(swiss, lambda = 0.4)

@@ -76,6 +76,7 @@ if (requireNamespace("future.apply", quietly = TRUE)) {
 \seealso{
 Other ways to choose the penalty: 
 \code{\link{select_ebic}()},
+\code{\link{select_network}()},
 \code{\link{select_stars}()}
 }
 \concept{ways to choose the penalty}

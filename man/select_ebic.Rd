@@ -4,12 +4,27 @@
 \alias{select_ebic}
 \title{Choose the penalty by the extended BIC}
 \usage{
-select_ebic(fit, gamma = 0.5)
+select_ebic(
+  fit,
+  gamma = 0.5,
+  refit = FALSE,
+  threads = getOption("glassox.threads", 2),
+  progress = interactive()
+)
 }
 \arguments{
 \item{fit}{A path from \code{\link[=glassox]{glassox()}}, which must know the sample size. Of a selection, the whole path is used.}
 
 \item{gamma}{How strongly to prefer sparse graphs, usually from 0 to 1. With 0 the rule is the ordinary BIC.}
+
+\item{refit}{Whether to score each graph by its unpenalised likelihood. A graph that has none, or whose refit would
+pass the memory limit, scores \code{NA} and is skipped. The result is still the penalised fit: pass it to \code{\link[=refit]{refit()}} for
+the unpenalised one.}
+
+\item{threads}{The number of threads. One and two give the same bits. More share a path out differently, so its
+answers agree within \code{tol}.}
+
+\item{progress}{Whether a long fit shows a progress bar.}
 }
 \value{
 A selection, of class \code{"glassox_selection"}. It is the fit at the chosen \code{lambda}, so the accessors such as
@@ -22,12 +37,16 @@ scores. It also has:
 }
 
 A choice at either end of the path gives a warning of class \code{glassox_path_end}, as a better penalty may lie
-beyond it.
+beyond it. So does an empty graph.
 }
 \description{
 Chooses the penalty of a path that minimises \eqn{-2 \ell + E \log n + 4 \gamma E \log p}{
 -2 loglik + E log(n) + 4 gamma E log(p)}, for the \link[=logLik.glassox]{log-likelihood} of a graph with E edges. Ties go
-to the larger penalty. Nothing is fitted again, so this is the quickest of the three rules.
+to the larger penalty. Nothing is resampled, so this is the quickest of the three rules.
+}
+\details{
+The likelihood of a penalised estimate suffers from its shrinkage, which a smaller penalty relieves, so the plain rule
+admits false edges. With \code{refit = TRUE}, each graph is scored by the likelihood of its \code{\link[=refit]{refit()}} instead.
 }
 \examples{
 fit <- glassox(S = Harman74.cor$cov, n = Harman74.cor$n.obs, penalize_diagonal = FALSE)
@@ -43,6 +62,7 @@ Foygel, R. and Drton, M. (2010). Extended Bayesian information criteria for Gaus
 \seealso{
 Other ways to choose the penalty: 
 \code{\link{select_cv}()},
+\code{\link{select_network}()},
 \code{\link{select_stars}()}
 }
 \concept{ways to choose the penalty}

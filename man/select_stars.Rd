@@ -63,6 +63,7 @@ for high dimensional graphical models. \emph{Advances in Neural Information Proc
 \seealso{
 Other ways to choose the penalty: 
 \code{\link{select_cv}()},
-\code{\link{select_ebic}()}
+\code{\link{select_ebic}()},
+\code{\link{select_network}()}
 }
 \concept{ways to choose the penalty}

@@ -42,3 +42,14 @@ skip_unless_installed <- function() {
   installed <- file.exists(file.path(getNamespaceInfo("glassox", "path"), "Meta", "package.rds"))
   testthat::skip_if_not(installed, "glassox is not installed")
 }
+
+band_precision <- function(p) stats::toeplitz(c(1, -0.3, -0.15, numeric(p - 3)))
+
+# Stars of ten variables, with the centre first.
+hub_precision <- function(p) {
+  star <- diag(10)
+  star[1, -1] <- star[-1, 1] <- 0.25
+  kronecker(diag(p / 10), star)
+}
+
+gaussian_data <- function(n, theta, seed = 1) t(backsolve(chol(theta), withr::with_seed(seed, noise(nrow(theta), n))))

@@ -50,7 +50,7 @@ test_that("the igraph has every variable, and positive weights beside the signed
   expect_equal(igraph::ecount(igraph::as.igraph(fit, lambda = 1)), 0)
 })
 
-test_that("components and blocks agree with igraph's", {
+test_that("components agree with igraph's", {
   skip_if_not_installed("igraph")
   withr::local_seed(1)
   describe <- function(sets) sort(vapply(sets, function(set) toString(sort(unique(as.integer(set)))), ""))
@@ -58,8 +58,6 @@ test_that("components and blocks agree with igraph's", {
     graph <- igraph::sample_gnm(30, count)
     ends <- igraph::as_edgelist(graph)
     edges <- list(from = as.integer(ends[, 1]), to = as.integer(ends[, 2]))
-    blocks <- unname(split(ends, edge_blocks(edges, 30L)))
-    expect_identical(describe(blocks), describe(igraph::biconnected_components(graph)$components))
     components <- unname(split(1:30, depth_first(neighbour_lists(edges, 30L))$component))
     expect_identical(describe(components), describe(unname(split(1:30, igraph::components(graph)$membership))))
   }

@@ -127,3 +127,19 @@ test_that("unusable arguments are named", {
   expect_input_error(plot(fit, lambda = 0.2, labels = 1:2), "`labels`")
   expect_input_error(plot(fit, lambda = 0.2, layout = diag(2)), "`layout`")
 })
+
+test_that("groups colour the nodes and are named in a key, however they are given", {
+  net <- select_network(named_chain())
+  groups <- factor(c("b", "b", "b", "a", "a", "a", "a", NA), c("b", "a"))
+  drawing <- drawing_of(plot(net, groups = groups))
+  fills <- Filter(function(value) is.character(value) && length(value) == 8L, calls_of(drawing, "symbols")[[1]])[[1]]
+  expect_identical(match(fills, fills), rep(c(1L, 4L, 8L), c(3, 4, 1)))
+  expect_true(all(c("a", "b") %in% text_of(drawing)))
+  alike <- list(list(b = 1:3, a = paste0("item", 4:7)), rev(stats::setNames(groups, net$variables)))
+  for (given in alike) expect_identical(text_of(drawing_of(plot(net, groups = given))), text_of(drawing))
+
+  expect_input_error(plot(net, groups = 1:3), "`groups`", "8 variables")
+  expect_input_error(plot(net, groups = list(a = "item9")), "`groups`", "item9")
+  expect_input_error(plot(net, groups = list(a = 1:2, b = 2:3)), "item2", "several groups")
+  expect_input_error(plot(net, type = "pattern", groups = groups), "`groups`", "network")
+})

@@ -51,5 +51,38 @@ test_that("memory is limited by the largest block, not by the size of the graph"
   dense <- glassox(chain_data(2000, 100), 0.02)
   withr::local_options(glassox.memory_limit = 5e4)
   expect_equal(refit(tree)$edges, 99)
-  expect_classed_error(refit(dense), "glassox_too_large", "100 variables", "larger `lambda`")
+  expect_classed_error(refit(dense), "glassox_too_large", "cycles join", "larger `lambda`")
+})
+
+# The refit of a graph that is given as a logical matrix.
+refit_of_graph <- function(s, graph) {
+  fit <- glassox(S = s, lambda = 2 * max(s))
+  fit$precisions <- list(pack_dense(graph + 0))
+  refit(fit)
+}
+
+test_that("a chordal graph is solved without a sweep, however strong its correlations", {
+  s <- cor(withr::with_seed(1, noise(400, 150)) %*% chol(stats::toeplitz(0.99^(0:149))))
+  for (width in c(1, 3)) {
+    graph <- abs(row(s) - col(s)) <= width
+    refitted <- refit_of_graph(s, graph)
+    expect_graph_estimate(refitted, graph, s)
+    expect_identical(refitted$sweeps, 0L)
+  }
+})
+
+test_that("strong correlations round a long cycle are solved", {
+  s <- cor(withr::with_seed(1, noise(400, 120)) %*% chol(stats::toeplitz(0.99^(0:119))))
+  graph <- matrix(abs(row(s) - col(s)) %in% c(0, 1, 119), 120)
+  expect_graph_estimate(refit_of_graph(s, graph), graph, s)
+})
+
+test_that("random graphs of cliques, cycles and bridges are split and joined rightly", {
+  withr::local_seed(1)
+  s <- stats::cov(factor_data(60, 30))
+  for (share in rep(c(0.04, 0.07, 0.1, 0.3), 3)) {
+    graph <- upper.tri(s) & stats::runif(900) < share
+    graph <- graph | t(graph) | row(s) == col(s)
+    expect_graph_estimate(refit_of_graph(s, graph), graph, s)
+  }
 })

@@ -33,6 +33,13 @@ test_that("objects of format version 1 still work", {
     expect_equal(covariance(refit(fit, 0.2)), covariance(refit(fresh, 0.2)), tolerance = 1e-4)
     expect_path_certified(glassox(swiss, 0.1, start = fit))
     expect_output(print(fit), "4 penalties")
+    refitted <- lapply(list(fit, fresh), function(path) at_any_end(select_ebic(path, refit = TRUE))$scores)
+    expect_equal(refitted[[1]], refitted[[2]], tolerance = 1e-4)
+    expect_identical(penalty_matrix(fit, 0.2), penalty_matrix(fresh, 0.2))
+    # It has no means and scales, so it works on those of S.
+    standardised <- function(rows) scale(rows, fresh$center, fresh$scale)[, ]
+    expect_equal(predict(fit, standardised(swiss), 0.2), standardised(predict(fresh, swiss, 0.2)), tolerance = 1e-3)
+    expect_equal(as.matrix(simulate(fit, 3, 1, 0.2)), standardised(simulate(fresh, 3, 1, 0.2)), tolerance = 1e-3)
   }
   expect_equal(edge_list(stored$selection), edge_list(net), tolerance = 1e-4)
   expect_output(print(summary(stored$selection)), "Chosen by EBIC")
@@ -43,5 +50,5 @@ test_that("an object of a newer format is refused by all that read it", {
   newer <- version_1()$selection
   newer$format_version <- 2L
   readers <- list(print, summary, plot, logLik, nobs, AIC, as.data.frame, partial_cor, edge_list, refit, select_ebic)
-  for (read in readers) expect_input_error(read(newer), "format version 2", "Update")
+  for (read in c(readers, predict, simulate, penalty_matrix)) expect_input_error(read(newer), "format version 2", "Update")
 })

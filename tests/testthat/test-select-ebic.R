@@ -57,3 +57,26 @@ test_that("three lines lead from answers with gaps to a plotted network", {
   expect_true(all(c(names(items), "EBIC") %in% text_of(drawing_of(plot(net)))))
   expect_identical(unlist(edge_list(net)[1, 1:2]), c(from = "N1", to = "N2"))
 })
+
+test_that("with `refit`, a graph is scored by its unpenalised likelihood, and one without any is skipped", {
+  fit <- glassox(named_chain(7, 10), nlambda = 10, lambda_min_ratio = 0.01)
+  expected <- vapply(fit$lambda, function(lambda) {
+    refitted <- tryCatch(refit(fit, lambda), glassox_no_solution = function(condition) NULL)
+    if (is.null(refitted)) return(NA_real_)
+    theta <- dense_precision(refitted)
+    7 * (sum(fit$S * theta) - log_determinant(theta) + 10 * log(2 * pi)) + refitted$edges * (log(7) + 2 * log(10))
+  }, 0)
+  net <- at_any_end(select_ebic(fit, refit = TRUE))
+  expect_true(anyNA(expected))
+  expect_equal(net$scores$score, expected)
+  expect_identical(precision(net), precision(fit, fit$lambda[which.min(expected)]))
+  expect_output(print(net), "refitted graphs")
+  expect_true("EBIC" %in% text_of(drawing_of(plot(net))))
+  expect_classed_error(select_ebic(glassox(named_chain(4, 10), 0.01), refit = TRUE), "glassox_no_solution", "larger")
+})
+
+test_that("an empty choice says why, and what to try", {
+  x <- withr::with_seed(1, noise(50, 5))
+  expect_warning(select_ebic(glassox(x)), "too weak.*select_network.*smaller `gamma`", class = "glassox_path_end")
+  expect_warning(select_ebic(glassox(x, 3:2, penalize_diagonal = FALSE)), "No penalty on the path gives an edge")
+})

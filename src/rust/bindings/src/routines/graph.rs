@@ -24,7 +24,8 @@ fn refit(given: &Arguments, host: Host) -> Result<Value> {
     };
     let mut values = Vec::new();
     for outcome in refit_graphs(correlations(given), &graphs, &settings, host)? {
-        let (points, failure) = outcome.map_or_else(|error| (Vec::new(), Some((0.0, error))), |point| (vec![point], None));
+        let (points, failure) =
+            outcome.map_or_else(|error| (Vec::new(), Some((0.0, error))), |point| (vec![point], None));
         let path = Path { points, failure, shortened: false };
         let precision = Value::packed_matrices(path.points.iter().map(|point| &point.precision));
         values.push(Value::record(figures(&path)?.into_iter().chain([("precision", precision)])));

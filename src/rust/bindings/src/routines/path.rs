@@ -1,8 +1,8 @@
 //! Solving a path.
 
 use glassox_core::{
-    Covariance, Error, Grid, Host, Packed, Path, Penalty, Point, Problem, Result, Reweighted, Reweighting, Settings, StopRule, SweepRecord,
-    invert_each,
+    Covariance, Error, Grid, Host, Packed, Path, Penalty, Point, Problem, Result, Reweighted, Reweighting, Settings,
+    StopRule, SweepRecord, invert_each,
 };
 
 use super::Routine;

@@ -117,7 +117,8 @@ impl<'a> Steps<'a> {
     /// The most that a penalty would change, from the weights that were `used` to those that `solution` calls for.
     fn drift(&self, component: usize, solution: &Solution, used: &EdgeWeights) -> f64 {
         let mut most = 0.0_f64;
-        for (&j, wanted) in self.lasso.components.list[component].members.iter().zip(self.weights(component, solution)) {
+        for (&j, wanted) in self.lasso.components.list[component].members.iter().zip(self.weights(component, solution))
+        {
             for (these, those) in [(&wanted, &used[j]), (&used[j], &wanted)] {
                 for &(i, weight) in these {
                     let other = match those.binary_search_by_key(&i, |&(partner, _)| partner) {

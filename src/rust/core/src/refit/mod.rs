@@ -63,7 +63,8 @@ struct Estimate {
 impl Estimate {
     /// Adds a piece over these `members`.
     fn add(&mut self, piece: Self, members: &[usize]) {
-        let place = |(i, j, value): (usize, usize, f64)| (members[i].min(members[j]), members[i].max(members[j]), value);
+        let place =
+            |(i, j, value): (usize, usize, f64)| (members[i].min(members[j]), members[i].max(members[j]), value);
         self.entries.append_all(piece.entries.into_iter().map(place));
         self.log_det += piece.log_det;
         self.linear += piece.linear;

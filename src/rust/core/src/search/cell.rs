@@ -69,7 +69,8 @@ impl Counts {
     pub fn total(parts: Vec<Self>) -> Vec<(Cell, f64)> {
         let classes = (0..CLASSES).filter(|&class| parts.iter().any(|part| !part.0[class].is_empty()));
         let cells = classes.flat_map(|class| (0..BINS).map(move |bin| Cell { class, bin }));
-        let count = |cell: Cell| parts.iter().filter_map(|part| part.0[cell.class].get(cell.bin)).map(|&n| f64::from(n)).sum();
+        let count =
+            |cell: Cell| parts.iter().filter_map(|part| part.0[cell.class].get(cell.bin)).map(|&n| f64::from(n)).sum();
         memory::collect(cells.map(|cell| (cell, count(cell))).filter(|&(_, count)| count > 0.0))
     }
 }

@@ -64,9 +64,15 @@ impl Evidence {
     pub const BYTES_PER_ENTRY: f64 = 16.0;
 
     /// Takes the edges of `graph`, but for those of a variable that cannot be regressed on its neighbours.
-    pub fn new(correlations: Square<f64>, observations: f64, mut graph: Vec<Vec<u32>>, runtime: &Runtime) -> Result<Self> {
+    pub fn new(
+        correlations: Square<f64>,
+        observations: f64,
+        mut graph: Vec<Vec<u32>>,
+        runtime: &Runtime,
+    ) -> Result<Self> {
         let mut evidence = Self { correlations, observations, nodes: Vec::new(), spread: 1.0 };
-        let is_usable = runtime.map(graph.iter().enumerate(), |(j, others)| Ok(evidence.regress(j, others).is_some()))?;
+        let is_usable =
+            runtime.map(graph.iter().enumerate(), |(j, others)| Ok(evidence.regress(j, others).is_some()))?;
         for (j, others) in graph.iter_mut().enumerate() {
             others.retain(|&i| is_usable[j] && is_usable[i as usize]);
         }

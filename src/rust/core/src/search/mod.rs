@@ -134,7 +134,8 @@ impl Graph<'_> {
                 }
                 for i in (0..j).filter(|&i| self.is_open(i, j)) {
                     let z = self.evidence.z(i, j, is_edge[i]);
-                    let cell = if is_edge[i] { self.cell(i, j) } else { Cell::new([groups[i], groups[j]], shared[i], z) };
+                    let cell =
+                        if is_edge[i] { self.cell(i, j) } else { Cell::new([groups[i], groups[j]], shared[i], z) };
                     counts.add(cell);
                     if is_edge[i] || OUT_OF_REACH * self.prior.odds(cell) > least_odds {
                         notable.append_one(Notable { ends: (i, j), is_edge: is_edge[i], z: z.abs(), cell });
@@ -160,7 +161,8 @@ impl Graph<'_> {
                 shared[usize::from(first == other.is_positive[place])] += 1;
             }
         }
-        let group = |node: &Node, end: usize| degree_group(node.neighbours.len() - usize::from(node.place(end).is_some()));
+        let group =
+            |node: &Node, end: usize| degree_group(node.neighbours.len() - usize::from(node.place(end).is_some()));
         Cell::new([group(node, j), group(other, i)], shared, z)
     }
 

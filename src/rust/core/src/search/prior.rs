@@ -133,7 +133,8 @@ impl Prior {
             for k in 0..FEATURES {
                 gradient[k] += inner(&edges, &[own[k], other[k]]) - pairs * mean[k];
                 for l in 0..FEATURES {
-                    hessian[k][l] += pairs * (inner(&chances, &[own[k] * own[l], other[k] * other[l]]) - mean[k] * mean[l]);
+                    hessian[k][l] +=
+                        pairs * (inner(&chances, &[own[k] * own[l], other[k] * other[l]]) - mean[k] * mean[l]);
                 }
             }
         }

@@ -1,0 +1,103 @@
+#' Test each pair of variables
+#'
+#' Gives every pair's partial correlation with a confidence interval and a p-value, free of the shrinkage of a penalty.
+#' There may be more variables than observations.
+#'
+#' With at least three observations a variable, the estimates are the sample partial correlations, which need no
+#' sparsity. With fewer, [select_network()] gives a sparse precision matrix `Theta`, and they come from the debiased
+#' `2 * Theta - Theta %*% S %*% Theta` of Jankova and van de Geer. That assumes that the true network is sparse. The
+#' intervals and tests are made on Fisher's `atanh` scale. `vignette("choosing")` has their simulated coverage and false
+#' discovery rate.
+#'
+#' The standard errors are those of complete Gaussian rows of equal weight. For rank or polychoric correlations, case
+#' weights, or missing values that were not dropped, they are not exact and most often too small: a warning of class
+#' `glassox_approximate_tests` says so. An `S` that you give is taken to be a plain covariance or correlation matrix.
+#'
+#' @inheritParams select_network
+#' @param ... Named arguments of [glassox()], such as `S`, `n`, `correlation` or `missing`. Pairs that `zero` or
+#'   `weights` forbid are tested like any other.
+#' @param level The coverage of each interval. It is not adjusted for their number.
+#' @param adjust How the p-values are adjusted for their number: a method of [p.adjust()]. `"BH"` controls the false
+#'   discovery rate, and `"holm"` the chance of any false edge.
+#' @return A data frame with a row for each pair, the most significant first: `from`, `to`, `partial_cor`, its standard
+#'   error `se`, the interval from `lower` to `upper`, the two-sided `p_value` for a partial correlation of zero, and
+#'   `p_adjusted`. Its attribute `method` is `"sample"` or `"debiased"`.
+#' @references Jankova, J. and van de Geer, S. (2015). Confidence intervals for high-dimensional inverse covariance
+#'   estimation. *Electronic Journal of Statistics* 9, 1205--1229.
+#' @examples
+#' tests <- test_edges(swiss)
+#' subset(tests, p_adjusted < 0.05)
+#' @export
+test_edges <- function(x = NULL, ..., level = 0.95, adjust = "BH", threads = getOption("glassox.threads", 2),
+                       progress = interactive()) {
+  level <- check_number(level, "level", 0, 1, open = TRUE)
+  adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
+  arguments <- network_arguments("test_edges", ...)
+  input <- sized_input(x, ..., threads = threads)
+  if (input$n < 5) input_error("The tests need at least 5 observations, and there are ", format(input$n), ".")
+  check_memory(100 * input$p^2, paste("A table of all pairs of", input$p, "variables"), "Test fewer variables.")
+  threads <- check_threads(threads)
+  progress <- check_flag(progress, "progress")
+
+  estimate <- if (input$n >= 3 * input$p) sample_estimate(input, arguments, threads)
+  if (is.null(estimate)) estimate <- debiased_estimate(input, arguments, threads, progress)
+  warn_approximate_tests(estimate$fit)
+  tests <- fisher_tests(estimate, level)
+  tests$p_adjusted <- stats::p.adjust(tests$p_value, adjust)
+  tests <- take_edges(tests, order(tests$p_value, -abs(tests$partial_cor)))
+  structure(edge_frame(tests, estimate$fit), method = estimate$method)
+}
+
+# An estimate is a dense `precision`, the `fit` behind it, and the number of others that each variable is `given`.
+
+# NULL unless S is positive definite.
+sample_estimate <- function(input, arguments, threads) {
+  arguments[c("lambda", "weights", "zero", "penalty", "shape")] <- list(0, NULL, NULL, "lasso", NULL)
+  fit <- tryCatch(
+    do.call(glassox, c(list(input, threads = threads, progress = FALSE), arguments)),
+    glassox_no_solution = function(condition) NULL
+  )
+  if (is.null(fit)) return(NULL)
+  list(precision = unpack_dense(fit$precisions[[1L]]), given = rep(fit$p - 2, fit$p), fit = fit, method = "sample")
+}
+
+debiased_estimate <- function(input, arguments, threads, progress) {
+  fit <- find_network(input, arguments, 0.5, threads, progress)
+  theta <- precision(fit)
+  sandwich <- if (is.null(fit[["S"]])) {
+    native_crossprod(as.matrix(fit$z %*% theta), threads)
+  } else {
+    as.matrix(theta %*% fit[["S"]] %*% theta)
+  }
+  # The variances of the residuals are kept as they are: a step in them could make one negative.
+  debiased <- 2 * as.matrix(theta) - sandwich
+  diag(debiased) <- Matrix::diag(theta)
+  given <- edge_degrees(packed_edges(fit$precisions[[1L]]), fit$p)
+  list(precision = debiased, given = given, fit = fit, method = "debiased")
+}
+
+fisher_tests <- function(estimate, level) {
+  p <- estimate$fit$p
+  from <- sequence(seq_len(p) - 1L)
+  to <- rep.int(seq_len(p), seq_len(p) - 1L)
+  root <- sqrt(unname(diag(estimate$precision)))
+  limit <- 1 - .Machine$double.eps
+  partial_cor <- pmin(pmax(-estimate$precision[cbind(from, to)] / root[from] / root[to], -limit), limit)
+  spread <- 1 / sqrt(pmax(estimate$fit[["n"]] - 3 - (estimate$given[from] + estimate$given[to]) / 2, 1))
+  centre <- atanh(partial_cor)
+  margin <- stats::qnorm((1 + level) / 2) * spread
+  list(
+    from = from, to = to, partial_cor = partial_cor, se = (1 - partial_cor^2) * spread,
+    lower = tanh(centre - margin), upper = tanh(centre + margin), p_value = 2 * stats::pnorm(-abs(centre) / spread)
+  )
+}
+
+warn_approximate_tests <- function(fit) {
+  departures <- departures_from_gaussian(fit)
+  if (length(departures) == 0L) return(invisible())
+  glassox_warning(
+    "glassox_approximate_tests", "The standard errors assume complete Gaussian rows of equal weight, but these data are ",
+    enumerate(departures), ". The intervals may be too narrow and the p-values too small. For intervals that follow ",
+    "the data, use `bootstrap_edges(x, lambda = 0, ...)` if there are many more rows than variables."
+  )
+}

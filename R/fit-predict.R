@@ -1,0 +1,97 @@
+#' Predict each variable from the others
+#'
+#' Gives each cell's conditional mean under the fitted Gaussian, given the other cells of its row. A cell that is `NA`
+#' is conditioned out of the others' predictions, and its own prediction imputes it.
+#'
+#' Predictions are in the units of the data. A fit that was made from `S`, or saved without `center` and `scale`, takes
+#' and gives centred values on the scale of `S`. With rank or polychoric correlations the predictions are still linear
+#' in the values of `newdata`, so they are an approximation.
+#'
+#' @param object A result of [glassox()], of a selection such as [select_network()], or of [refit()].
+#' @param newdata Rows as for `x` in [glassox()], or a vector for one row. If it and the fit both have names, columns are
+#'   matched by name and any others are ignored. Otherwise they are matched by position.
+#' @inheritParams partial_cor
+#' @return A matrix with the rows of `newdata`, and its columns that are variables of the fit, in its order.
+#' @seealso [simulate.glassox()]
+#' @examples
+#' net <- select_network(swiss[-(1:3), ])
+#' predict(net, swiss[1:3, ])
+#'
+#' # How much of each variable its neighbours explain
+#' 1 - colMeans((predict(net, swiss) - swiss)^2) / apply(swiss, 2, var)
+#' @importFrom stats predict
+#' @export
+predict.glassox <- function(object, newdata, lambda = NULL, ...) {
+  check_penalty_name(...names(), "predict")
+  fit <- fit_at(check_fit(object, "object"), lambda)
+  if (missing(newdata)) input_error("`newdata` is missing. A fit does not keep its rows, so give those to predict.")
+  if (is.atomic(newdata) && is.null(dim(newdata)) && length(newdata) == fit$p) newdata <- t(newdata)
+  values <- read_new_data(newdata, fit, "newdata")
+  columns <- match_columns(values, fit)
+  if (any(is.infinite(values))) {
+    input_error(
+      "`newdata` has infinite values in ", describe_variables(which(colSums(is.infinite(values)) > 0), colnames(values)),
+      ". Make them NA to have them predicted."
+    )
+  }
+  model <- unit_gaussian(fit)
+  scores <- (t(values[, columns, drop = FALSE]) - model$center) / model$scale
+  values[, columns] <- t(model$center + model$scale * conditional_means(model$precision, unname(scores)))
+  if (is.null(colnames(values))) colnames(values) <- fit$variables
+  values
+}
+
+# The column of `values` that holds each variable of `fit`.
+match_columns <- function(values, fit) {
+  given <- colnames(values)
+  if (is.null(given) || is.null(fit$variables) || identical(given, fit$variables)) {
+    if (ncol(values) == fit$p) return(seq_len(fit$p))
+    input_error("`newdata` has ", count_of(ncol(values), "column"), ", but the fit has ", count_of(fit$p, "variable"), ".")
+  }
+  columns <- match(fit$variables, given)
+  if (anyNA(columns)) {
+    input_error(
+      "`newdata` has no column for ", describe_variables(which(is.na(columns)), fit$variables),
+      ". Add a column of NA for a variable that was not observed."
+    )
+  }
+  repeated <- c(given[duplicated(given)], fit$variables[duplicated(fit$variables)])
+  if (length(repeated) > 0L) {
+    input_error("`newdata` cannot be matched by name, as ", quoted(repeated[1L]), " is repeated. Remove its names.")
+  }
+  columns
+}
+
+# The fitted Gaussian, as `center + scale * y` where the `precision` of y has a unit diagonal, so that no choice of units
+# makes it look singular. That is a base matrix if it is small, and otherwise sparse.
+unit_gaussian <- function(fit) {
+  packed <- fit$precisions[[1L]]
+  at <- packed_positions(packed)
+  root <- sqrt(packed$x[at$from == at$to])
+  packed$x <- packed$x / root[at$from] / root[at$to]
+  list(
+    precision = if (fit$p <= 200L) unpack_dense(packed) else as_sparse_matrix(packed, NULL),
+    center = if (is.null(fit[["center"]])) 0 else fit[["center"]],
+    scale = (if (is.null(fit[["scale"]])) 1 else fit[["scale"]]) / root
+  )
+}
+
+# `scores` has a column for each row of the data, and `theta` a unit diagonal.
+conditional_means <- function(theta, scores) {
+  gaps <- is.na(scores)
+  solve <- if (isS4(theta)) Matrix::solve else base::solve
+  # The precision of each observed cell, once the gaps of its row are integrated out.
+  own <- array(1, dim(scores))
+  incomplete <- which(colSums(gaps) > 0)
+  for (rows in split(incomplete, vapply(incomplete, function(row) paste(which(gaps[, row]), collapse = " "), ""))) {
+    hidden <- gaps[, rows[1L]]
+    scores[hidden, rows] <- 0
+    if (all(hidden)) next
+    links <- theta[hidden, !hidden, drop = FALSE]
+    slopes <- solve(theta[hidden, hidden, drop = FALSE], links)
+    scores[hidden, rows] <- -as.matrix(slopes %*% scores[!hidden, rows, drop = FALSE])
+    own[!hidden, rows] <- 1 - as.vector(rep(1, sum(hidden)) %*% (links * slopes))
+  }
+  # An imputed cell is already at its conditional mean, so its entry of the product is zero.
+  scores - as.matrix(theta %*% scores) / own
+}

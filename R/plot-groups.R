@@ -1,0 +1,81 @@
+# Groups of variables, which colour the nodes of a network.
+
+# A factor with an entry for each variable, which is NA for one in no group.
+check_groups <- function(groups, fit, type) {
+  if (is.null(groups)) return(NULL)
+  if (!"network" %in% type) input_error("`groups` colours the nodes of a network. Use `type = \"network\"`.")
+  if (is.list(groups)) return(groups_from_list(groups, fit))
+  if (is.atomic(groups) && !is.null(names(groups)) && !is.null(fit$variables) && !identical(names(groups), fit$variables)) {
+    return(groups_from_list(split(names(groups), groups, drop = TRUE), fit))
+  }
+  if (!is.atomic(groups) || length(groups) != fit$p) {
+    input_error(
+      "`groups` must give a group for each of the ", fit$p, " variables, or be a list with the names in each group. ",
+      "It is ", describe_value(groups), "."
+    )
+  }
+  factor(unname(groups))
+}
+
+groups_from_list <- function(groups, fit) {
+  labels <- if (is.null(names(groups))) character(length(groups)) else names(groups)
+  labels[!nzchar(labels)] <- paste("Group", which(!nzchar(labels)))
+  members <- lapply(groups, function(group) {
+    index <- match(group, if (is.numeric(group)) seq_len(fit$p) else variable_labels(fit))
+    if (anyNA(index)) {
+      input_error(
+        "`groups` has ", describe_value(as.vector(group[is.na(index)])[1L]), ", which is neither a variable's name nor ",
+        "a position from 1 to ", fit$p, ". Correct it, or leave it out."
+      )
+    }
+    unique(index)
+  })
+  index <- unlist(members, use.names = FALSE)
+  if (anyDuplicated(index) > 0L) {
+    input_error(
+      "`groups` puts ", describe_variables(unique(index[duplicated(index)]), fit$variables), " in several groups, ",
+      "but a node has one colour. Keep each in one."
+    )
+  }
+  droplevels(factor(rep(labels, lengths(members))[match(seq_len(fit$p), index)], unique(labels)))
+}
+
+# Light enough to write on, or strong enough to see as a dot. The first are Paul Tol's "light" and "muted" schemes,
+# which readers with colour blindness can tell apart.
+group_colours <- function(count, is_light) {
+  scheme <- if (is_light) {
+    c("#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#EE8866", "#77AADD", "#AAAA00")
+  } else {
+    c("#DDCC77", "#117733", "#CC6677", "#88CCEE", "#332288", "#882255", "#44AA99", "#999933", "#AA4499")
+  }
+  if (count <= length(scheme)) return(scheme[seq_len(count)])
+  grDevices::hcl(360 * seq_len(count) / count, 60, (if (is_light) 80 else 55) + c(-8, 8))
+}
+
+node_colours <- function(groups, is_light) {
+  if (is.null(groups)) return(if (is_light) "grey97" else "grey25")
+  replace(group_colours(nlevels(groups), is_light)[groups], is.na(groups), if (is_light) "grey97" else "grey80")
+}
+
+# The key's `names`, its `columns` and `cex`, and the `lines` that it takes. It shrinks to a fifth of the panel at most.
+group_key <- function(groups, panel) {
+  if (nlevels(groups) == 0L) return(list(lines = 0))
+  names <- shorten(levels(groups))
+  size <- panel_size(panel)
+  entry <- max(graphics::strwidth(names, "inches")) + 2.6 * graphics::strwidth("M", "inches")
+  for (cex in 0.85 * 0.9^(0:8)) {
+    rows <- ceiling(length(names) / max(floor(0.95 * size[1L] / (cex * entry)), 1))
+    if (rows * cex * line_height() <= 0.2 * size[2L]) break
+  }
+  list(names = names, columns = ceiling(length(names) / rows), cex = cex, lines = rows * cex + 0.4)
+}
+
+draw_group_key <- function(key, is_light) {
+  # legend() fills its columns first, and a key is read by rows.
+  order <- order((seq_along(key$names) - 1L) %% key$columns)
+  graphics::legend(
+    graphics::grconvertX(0.5, "npc"), graphics::grconvertY(0, "npc"), key$names[order], ncol = key$columns, pch = 21,
+    pt.bg = group_colours(length(order), is_light)[order], col = "grey35", pt.cex = 1.9 * key$cex, cex = key$cex,
+    xjust = 0.5, bty = "n", text.col = "grey20", text.width = NA, xpd = NA
+  )
+}

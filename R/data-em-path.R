@@ -18,7 +18,7 @@ solve_incomplete_path <- function(input, grid, settings, start, threads, progres
     if (!is.null(bar$update)) bar$update(length(runs) / length(lambdas))
     grid$lambda <- lambda
     maximise <- function(s, previous) penalised_model(s, previous, input, grid, settings, threads)
-    run <- iterate_em(incomplete, last$image, maximise, settings, threads, last$model)
+    run <- iterate_em(incomplete, last$image, maximise, em_tolerance(settings), settings, threads, last$model)
     if (is.null(run$step$image)) break
     last <- run$step
     runs <- c(runs, list(c(run[c("iterations", "change", "converged")], list(point = last$model$point))))
@@ -54,25 +54,12 @@ penalised_model <- function(s, previous, input, grid, settings, threads) {
   list(point = point, precision = unpack_dense(point$precision[[1L]]) * units, cost = cost)
 }
 
-unpack_dense <- function(packed) {
-  at <- packed_positions(packed)
-  dense <- matrix(0, length(packed$p) - 1L, length(packed$p) - 1L)
-  dense[cbind(c(at$from, at$to), c(at$to, at$from))] <- packed$x
-  dense
-}
-
 # Likelihoods can be compared only on one S, so every `trace` is taken on `s`.
 join_points <- function(points, s) {
   fields <- setdiff(names(points[[1L]]), "shortened")
   path <- lapply(stats::setNames(nm = fields), function(field) do.call(c, lapply(points, `[[`, field)))
   path$trace <- vapply(path$precision, packed_trace, 0, entries = function(from, to) s[cbind(from, to)])
   path
-}
-
-# tr(S Theta), where `entries(rows, columns)` reads S.
-packed_trace <- function(packed, entries) {
-  at <- packed_positions(packed)
-  sum(entries(at$from, at$to) * packed$x * (1 + (at$from != at$to)))
 }
 
 # Warns of the penalties at which EM did not converge, and gives the `em` of the fit's `data`.

@@ -19,7 +19,9 @@ em_estimate <- function(data, settings, threads) {
   first <- native_expectation(data, incomplete$order, numeric(p), diag(p), threads)
   state <- c(first$mean, first$s)
 
-  run <- if (may_have_maximum(gaps, rows)) iterate_em(incomplete, state, saturated_model, settings, threads)
+  run <- if (may_have_maximum(gaps, rows)) {
+    iterate_em(incomplete, state, saturated_model, em_tolerance(settings) / 10, settings, threads)
+  }
   # EM can take very long to reach a singular matrix.
   if (is.null(run$step$image) || (!run$converged && max(run$step$model$precision) > 1e3)) {
     incomplete$units <- if (settings$standardize) 1 else tcrossprod(margins$sd)
@@ -84,10 +86,8 @@ saturated_model <- function(s, previous) {
 # none, and otherwise also the `cost`: -log det(precision) plus any penalty, or NA if no one objective is minimised.
 #
 # Gives the last `step` from em_step(), the `iterations`, the last `change`, and whether it `converged`.
-iterate_em <- function(incomplete, state, maximise, settings, threads, previous = NULL) {
+iterate_em <- function(incomplete, state, maximise, tolerance, settings, threads, previous = NULL) {
   take_step <- function(state, previous) em_step(incomplete, state, maximise, previous, threads)
-  # A gap of `tol` leaves errors of about its square root.
-  tolerance <- max(sqrt(settings$tol) / 10, 1e-9)
   step <- take_step(state, previous)
   history <- NULL
   fall <- 0
@@ -111,6 +111,9 @@ iterate_em <- function(incomplete, state, maximise, settings, threads, previous 
   }
   list(step = step, iterations = iteration, change = change, converged = converged)
 }
+
+# A gap of `tol` leaves errors of about its square root.
+em_tolerance <- function(settings) max(sqrt(settings$tol), 1e-8)
 
 # The `model` that a `state` gives, and unless that fails, the next state (its `image`) and the `objective`.
 em_step <- function(incomplete, state, maximise, previous, threads) {

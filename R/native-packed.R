@@ -13,6 +13,19 @@ both_triangles <- function(packed) {
   cbind(c(at$from, at$to), c(at$to, at$from))
 }
 
+unpack_dense <- function(packed) {
+  at <- packed_positions(packed)
+  dense <- matrix(0, length(packed$p) - 1L, length(packed$p) - 1L)
+  dense[cbind(c(at$from, at$to), c(at$to, at$from))] <- packed$x
+  dense
+}
+
+# tr(S Theta), where `entries(rows, columns)` reads S.
+packed_trace <- function(packed, entries) {
+  at <- packed_positions(packed)
+  sum(entries(at$from, at$to) * packed$x * (1 + (at$from != at$to)))
+}
+
 # The row and column, from one, of each stored entry of a packed matrix.
 packed_positions <- function(packed) {
   list(from = packed$i + 1L, to = rep.int(seq_len(length(packed$p) - 1L), diff(packed$p)))

@@ -1,6 +1,7 @@
 # Solves a path, where the penalty is `lambda * weights`.
 #
-# s, z         One of: an exactly symmetric finite double matrix, or one whose crossprod() is S.
+# s, z         One of: an exactly symmetric finite double matrix, or one whose crossprod() is S. If `s` is an array
+#              of such matrices, the threads take one each, and the result is a list with a path for each.
 # lambda       Decreasing, or NULL for `nlambda` log-spaced values from the empty graph down to
 #              `lambda_min_ratio` of it. That grid ends sooner if the graph would get too dense to afford.
 # weights      NULL or an exactly symmetric double matrix. Inf forbids an edge, also at lambda = 0.
@@ -29,6 +30,7 @@ native_solve <- function(s = NULL, z = NULL, lambda = NULL, nlambda = 30L, lambd
                          slices = NULL, dense_attributes = NULL,
                          change_tol = NULL, objective_tol = NULL, objectives = FALSE,
                          screen = TRUE, route = "auto", progress = NULL, penalty = NULL, shape = NULL) {
-  is_wide <- dim(if (is.null(s)) z else s)[2L] > wide_from # nolint: object_usage_linter.
-  call_native("solve_path", environment(), threads, progress)
+  p <- dim(if (is.null(s)) z else s)[2L]
+  is_wide <- p > wide_from # nolint: object_usage_linter.
+  call_native(if (length(dim(s)) == 3L) "solve_paths" else "solve_path", environment(), threads, progress)
 }

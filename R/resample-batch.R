@@ -77,12 +77,15 @@ solve_together <- function(inputs, plan, threads) {
   paths <- vector("list", length(inputs))
   ready <- vapply(inputs, function(input) !is.null(input[["s"]]) && is.null(input$incomplete), NA)
   if (is.null(plan$recipe) && sum(ready) > 1L) {
-    paths[ready] <- lapply(inputs[ready], solve_path, list(lambda = plan$lambda), plan$settings, NULL, threads, FALSE)
+    s <- unlist(lapply(inputs[ready], `[[`, "s"), use.names = FALSE)
+    dim(s) <- c(dim(inputs[ready][[1L]]$s), sum(ready))
+    paths[ready] <- solve_path(list(s = s), list(lambda = plan$lambda), plan$settings, NULL, threads, progress = FALSE)
   }
   paths
 }
 
 fit_input <- function(input, path, plan, threads) {
+  input$n <- input$n * plan$size_factor
   if (!is.null(plan$recipe)) return(do.call(plan$recipe, c(list(input), plan$arguments, list(threads = threads))))
   if (!is.null(path)) return(finish_fit(path, input, plan$settings, quote(glassox()), is_default = FALSE))
   do.call(glassox, c(list(input, plan$lambda), plan$settings, list(threads = threads, progress = FALSE)))

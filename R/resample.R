@@ -51,7 +51,9 @@ fit_resamples <- function(job, fit, rows, measure, noun, recipe = NULL, ...) {
   job$data$dropped <- NULL
   plan <- list(
     lambda = fit$lambda, settings = fit$settings, measure = measure, recipe = recipe, arguments = list(...),
-    limit = memory_limit()
+    limit = memory_limit(),
+    # A user's own `n` says what each row is worth.
+    size_factor = fit[["n"]] / effective_size(job$data)
   )
   batches <- unname(split(rows, ceiling(seq_along(rows) / batch_size(job, length(rows)))))
   outcomes <- do.call(c, map_tasks(batches, fit_batch, data = job$data, plan = plan, threads = job$threads, bar = bar))

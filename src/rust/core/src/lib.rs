@@ -35,7 +35,7 @@ pub use kernel::standalone::{KernelSolution, Limits, box_qp, lasso, neighbourhoo
 pub use linalg::inspection::{Inspection, inspect};
 pub use linalg::inversion::invert_each;
 pub use linalg::matrix::Packed;
-pub use path::{Grid, Path, Point, Reweighted, solve_path};
+pub use path::{Grid, Path, Point, Reweighted, solve_path, solve_paths};
 pub use problem::{Correlations, Covariance, Method, Penalty, Problem, Reweighting, Route, Settings, StopRule};
 pub use refit::refit_graphs;
 pub use runtime::Host;

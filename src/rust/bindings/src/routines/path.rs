@@ -1,5 +1,6 @@
 //! Solving a path.
 
+use faer::MatRef;
 use glassox_core::{
     Covariance, Error, Grid, Host, Packed, Path, Penalty, Point, Problem, Result, Reweighted, Reweighting, Settings,
     StopRule, SweepRecord, invert_each,
@@ -9,36 +10,57 @@ use super::Routine;
 use crate::arguments::Arguments;
 use crate::values::Value;
 
-pub const ROUTINES: &[Routine] = &[("solve_path", solve_path)];
+pub const ROUTINES: &[Routine] = &[("solve_path", solve_path), ("solve_paths", solve_paths)];
 
 fn solve_path(given: &Arguments, host: Host) -> Result<Value> {
     let covariance = covariance(given);
     let problem = Problem { covariance, penalty: penalty(given, covariance) };
-    let grid = match given.optional("lambda", Arguments::numbers) {
+    let start = given.optional("start", Arguments::packed);
+    let path = glassox_core::solve_path(&problem, grid(given), &settings(given, start.as_ref()), host)?;
+    path_value(&path, covariance.size(), given, host)
+}
+
+fn solve_paths(given: &Arguments, host: Host) -> Result<Value> {
+    let size = given.count("p");
+    let problems = given.numbers("s").chunks_exact(size * size).map(|s| {
+        let covariance = Covariance::Stored(MatRef::from_column_major_slice(s, size, size));
+        Problem { covariance, penalty: penalty(given, covariance) }
+    });
+    let paths = glassox_core::solve_paths(&memory::collect(problems), grid(given), &settings(given, None), host)?;
+    let values: Vec<Value> = paths.iter().map(|path| path_value(path, size, given, host)).collect::<Result<_>>()?;
+    Ok(Value::list(values.into_iter()))
+}
+
+fn grid(given: &Arguments) -> Grid<'_> {
+    match given.optional("lambda", Arguments::numbers) {
         Some(lambdas) => Grid::Given(lambdas),
         None => Grid::Automatic { count: given.count("nlambda"), min_ratio: given.number("lambda_min_ratio") },
-    };
-    let start = given.optional("start", Arguments::packed);
+    }
+}
+
+fn settings<'a>(given: &Arguments, start: Option<&'a Packed>) -> Settings<'a> {
     let change_rule = given.optional("change_tol", Arguments::number).map(StopRule::GapAndChange);
     let objective_rule = given.optional("objective_tol", Arguments::number).map(StopRule::Objective);
-    let settings = Settings {
+    Settings {
         method: given.method("method"),
         tolerance: given.number("tol"),
         max_sweeps: given.count("max_sweeps"),
         stop_rule: objective_rule.or(change_rule).unwrap_or(StopRule::Gap),
         record_objective: given.flag("objectives"),
-        start: start.as_ref(),
+        start,
         screen: given.flag("screen"),
         route: given.route("route"),
         is_wide: given.flag("is_wide"),
         memory_limit: given.number("memory_limit"),
-    };
-    let path = glassox_core::solve_path(&problem, grid, &settings, host)?;
-    let mut fields = figures(&path)?;
+    }
+}
+
+fn path_value(path: &Path, size: usize, given: &Arguments, host: Host) -> Result<Value> {
+    let mut fields = figures(path)?;
     match given.optional("slices", Arguments::positions).filter(|_| path.failure.is_none()) {
         Some(slices) => {
             let matrices: Vec<&Packed> = slices.iter().map(|&slice| &path.points[slice].precision).collect();
-            let dense = dense_matrices(&matrices, covariance.size(), host)?;
+            let dense = dense_matrices(&matrices, size, host)?;
             let attributes = given.list("dense_attributes");
             fields.extend(
                 ["precision", "covariance"].into_iter().zip(dense.map(|array| array.with_attributes(&attributes))),

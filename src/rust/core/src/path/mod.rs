@@ -1,5 +1,6 @@
 //! The one road through the library: screen, walk the path, solve each component, and assemble the points.
 
+mod batch;
 mod grid;
 mod point;
 mod reweight;
@@ -15,6 +16,7 @@ use crate::problem::{Problem, Settings};
 use crate::runtime::{Host, Runtime};
 use crate::strategy::{Solution, Start};
 use crate::strategy::{Task, dense_bytes};
+pub use batch::solve_paths;
 pub use grid::Grid;
 use grid::screen_for;
 pub use point::{Path, Point, Reweighted};

@@ -11,23 +11,29 @@ as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
 # Mounts made under this are seen by no other process and end with it, so the folder is always safe to remove.
 privately() { as_root unshare --mount --propagation private "$@"; }
 
-if [ ! -f "$root/ready" ]; then
-  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | head -n 1)
-  mkdir -p "$root"
+mkdir -p "$(dirname "$root")"
+exec 9>"$root.lock"
+flock 9
+
+if [ ! -d "$root" ]; then
   echo "Making a Debian 13 in $root"
-  privately debootstrap --variant=minbase --include=make trixie "$root" $mirror >/dev/null
-  as_root touch "$root/ready"
+  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | head -n 1)
+  as_root rm -rf --one-file-system "$root.partial"
+  privately debootstrap --variant=minbase --include=make trixie "$root.partial" $mirror >/dev/null
+  as_root mv "$root.partial" "$root"
 fi
+grep -q trixie "$root/etc/os-release" || { echo "$root is not a Debian 13." >&2; exit 1; }
 
 # It reaches the network as this machine does.
 as_root cp -L /etc/resolv.conf /etc/hosts "$root/etc/"
 apt-config dump Acquire | grep -i -e proxy -e '::Check-' | as_root tee "$root/etc/apt/apt.conf.d/90host" >/dev/null
 if [ -d /usr/local/share/ca-certificates ]; then as_root cp -RL /usr/local/share/ca-certificates "$root/usr/local/share/"; fi
 
-as_root rm -rf "$root/glassox"
+# The copies are dated now, so that cargo never takes them for the code that it built last.
+as_root rm -rf --one-file-system "$root/glassox"
 as_root mkdir "$root/glassox"
 git ls-files -z --cached --others --exclude-standard | tar --null --ignore-failed-read -T - -cf - |
-  as_root tar -xf - -C "$root/glassox"
+  as_root tar -xmf - -C "$root/glassox"
 if [ -n "$2" ]; then as_root cp "$2" "$root/glassox/"; fi
 
 privately sh -ec '

@@ -19,10 +19,10 @@ call_native <- function(routine, arguments, threads = 1L, progress = NULL) {
   arguments <- as.list.environment(arguments)
   result <- .Call(wrap__run_routine, routine, arguments, threads, progress)
   if (!inherits(result, "native_stop")) return(result)
-  # Rust's requests do not make R collect its garbage, which may be all that is in the way.
+  # R's garbage, or the address space that threads take, may be all that is in the way.
   if (!is.null(result$refused) && result$seconds < 10) {
     gc()
-    result <- .Call(wrap__run_routine, routine, arguments, threads, progress)
+    result <- .Call(wrap__run_routine, routine, arguments, 1L, progress)
   }
   if (inherits(result, "native_stop")) raise_native_stop(result) else result
 }

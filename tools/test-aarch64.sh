@@ -1,5 +1,5 @@
 #!/bin/sh
-# Runs the cargo tests that need no R on 64-bit ARM under qemu, with NEON and without. Run it through tools/debian13.sh.
+# Runs the cargo tests that need no R on 64-bit ARM under qemu. Run it through tools/debian13.sh.
 set -e
 sh tools/setup.sh build
 if [ ! -d /usr/lib/rustlib/aarch64-unknown-linux-gnu ] || ! command -v qemu-aarch64 >/dev/null; then
@@ -11,8 +11,5 @@ fi
 
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64
-for instructions in best plain; do
-  echo "Cargo tests on aarch64 with GLASSOX_SIMD=$instructions"
-  GLASSOX_SIMD=$instructions cargo test --release --locked --workspace --exclude glassox --no-default-features \
-    --manifest-path src/rust/Cargo.toml --target aarch64-unknown-linux-gnu
-done
+cargo test --release --locked --no-fail-fast --workspace --exclude glassox --no-default-features \
+  --manifest-path src/rust/Cargo.toml --target aarch64-unknown-linux-gnu

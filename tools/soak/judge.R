@@ -43,7 +43,9 @@ judge_fit <- function(fit) {
   settings <- fit$settings
   estimates <- lapply(seq_along(fit$lambda), function(k) {
     lambda <- fit$lambda[k]
-    penalty <- penalty_of(fit$p, lambda, settings$weights, settings$penalize_diagonal, settings$zero)
+    is_plain <- settings$penalty == "lasso" && is.null(fit$refit_of) && !inherits(fit, "glassox_network")
+    penalty <- if (!is_plain) unname(penalty_matrix(fit, lambda)) else
+      penalty_of(fit$p, lambda, settings$weights, settings$penalize_diagonal, settings$zero)
     # Penalised EM has an S for each penalty, and the fit keeps only the last.
     is_kept <- !isTRUE(fit$data$em$penalised) || (k == length(fit$lambda) && !inherits(fit, "glassox_selection"))
     list(s = if (is_kept) fit$S, theta = precision(fit, lambda), penalty = penalty, gap = fit$gap[k])

@@ -6,7 +6,7 @@ log_uniform <- function(from, to, count = 1) exp(stats::runif(count, log(from), 
 normal_matrix <- function(rows, columns) matrix(stats::rnorm(rows * columns), rows, columns)
 
 # A few are large enough for a pool of threads.
-draw_size <- function() if (chance(0.001)) sample(100:130, 1) else one_of(1:24, c(0.3, 1 / sqrt(2:24)))
+draw_size <- function() if (chance(0.0005)) sample(100:110, 1) else one_of(1:24, c(0.05, pmin(1 / 6, 6 / (2:24)^2)))
 
 draw_observations <- function(p, n = max(3, round(p * log_uniform(0.4, 20)))) {
   x <- normal_matrix(n, p)
@@ -102,4 +102,12 @@ draw_data_arguments <- function(p) {
     x = x, missing = missing, correlation = correlation, standardize = correlation != "pearson" || chance(0.8),
     case_weights = if (chance(0.15)) one_of(list(stats::rpois(nrow(x), 2), stats::rexp(nrow(x))))
   )
+}
+
+# The arguments of glassox() for a table.
+draw_call <- function(p) {
+  arguments <- c(draw_data_arguments(p), draw_fit_options(p, 0.7))
+  # The limit holds for EM, for reweighting and for sweeps, each inside the one before.
+  if (arguments$missing == "em") arguments$max_sweeps <- min(arguments$max_sweeps, if (p > 8) 15 else 50)
+  arguments
 }

@@ -43,7 +43,7 @@ judge_fit <- function(fit) {
   settings <- fit$settings
   estimates <- lapply(seq_along(fit$lambda), function(k) {
     lambda <- fit$lambda[k]
-    is_plain <- settings$penalty == "lasso" && is.null(fit$refit_of) && !inherits(fit, "glassox_network")
+    is_plain <- settings$penalty == "lasso" && is.null(fit$refit_of)
     penalty <- if (!is_plain) unname(penalty_matrix(fit, lambda)) else
       penalty_of(fit$p, lambda, settings$weights, settings$penalize_diagonal, settings$zero)
     # Penalised EM has an S for each penalty, and the fit keeps only the last.
@@ -63,17 +63,18 @@ judge_finite <- function(values, what) if (!all(is.finite(as.matrix(values)))) f
 
 # How `attempt()` ends. It gives its verdict on the answer, unless a condition of the package ends it first.
 outcome_of <- function(attempt, seconds = 60) {
-  warned <- FALSE
+  warned <- NULL
   note_warning <- function(warning) {
     if (!inherits(warning, "glassox_warning")) fault("a warning without a class: ", conditionMessage(warning))
-    warned <<- TRUE
+    warned <<- c(warned, class(warning)[1])
     invokeRestart("muffleWarning")
   }
   on.exit(setTimeLimit())
   setTimeLimit(elapsed = seconds)
   tryCatch({
     verdict <- withCallingHandlers(suppressMessages(attempt(), "glassox_message"), warning = note_warning)
-    if (warned) "warned" else if (verdict == "unconverged") fault("no convergence, and no warning") else verdict
+    if (verdict == "unconverged" && !"glassox_not_converged" %in% warned) fault("no convergence, and no warning")
+    if (is.null(warned)) verdict else structure("warned", message = toString(unique(warned)))
   }, error = function(error) {
     is_expected <- inherits(error, "glassox_error") && !inherits(error, "glassox_internal_error")
     if (is_expected) structure(class(error)[1], message = conditionMessage(error)) else

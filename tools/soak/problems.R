@@ -14,7 +14,7 @@ fit_covariance <- function(p) {
   judge_fit(fit)
 }
 
-fit_observations <- function(p) judge_fit(do.call(glassox, c(draw_data_arguments(p), draw_fit_options(p, 0.7))))
+fit_observations <- function(p) judge_fit(do.call(glassox, draw_call(p)))
 
 # Only large problems reach these routes by themselves, so they are forced.
 force_route <- function(p) {
@@ -74,9 +74,9 @@ fit_paths_like_others <- function(p) {
 # What is done with a fit, or around one.
 use_fit <- function(p) {
   p <- min(p, 10)
-  data <- draw_data_arguments(p)
-  options <- draw_fit_options(p, 0.7)
-  path <- c(data, options[setdiff(names(options), c("lambda", "nlambda"))], nlambda = 4)
+  arguments <- draw_call(p)
+  data <- arguments[names(arguments) %in% c("x", "missing", "correlation", "standardize", "case_weights", "max_sweeps")]
+  path <- c(arguments[setdiff(names(arguments), c("lambda", "nlambda"))], nlambda = 4)
   fit <- switch(
     one_of(c("ebic", "refit", "network", "cv", "stars", "bootstrap", "test"), c(4, 4, 2, 1, 1, 1, 2)),
     ebic = select_ebic(do.call(glassox, path), gamma = stats::runif(1), refit = chance(0.5)),
@@ -112,7 +112,7 @@ problem_kinds <- list(
   covariance = fit_covariance, observations = fit_observations, routes = force_route, others = fit_like_others,
   other_paths = fit_paths_like_others, uses = use_fit
 )
-problem_shares <- c(32, 28, 20, 12, 2, 6)
+problem_shares <- c(35, 28, 18, 13, 2, 4)
 
 soak_one <- function(seed) {
   set.seed(seed, kind = "Mersenne-Twister", normal.kind = "Inversion", sample.kind = "Rejection")

@@ -12,13 +12,13 @@ solve_incomplete_path <- function(input, grid, settings, start, threads, progres
   bar <- progress_bar(progress, "Fitting with missing values")
   on.exit(bar$close())
 
+  em_at_penalty <- if (settings$penalty == "lasso") penalised_em else reweighted_em
   runs <- list()
   last <- list(image = incomplete$state, model = list(point = list(precision = list(start))))
   for (lambda in lambdas) {
     if (!is.null(bar$update)) bar$update(length(runs) / length(lambdas))
     grid$lambda <- lambda
-    maximise <- function(s, previous) penalised_model(s, previous, input, grid, settings, threads)
-    run <- iterate_em(incomplete, last$image, maximise, em_tolerance(settings), settings, threads, last$model)
+    run <- em_at_penalty(input, grid, settings, last, threads)
     if (is.null(run$step$image)) break
     last <- run$step
     runs <- c(runs, list(c(run[c("iterations", "change", "converged")], list(point = last$model$point))))
@@ -43,15 +43,60 @@ check_some_constraint <- function(settings) {
   }
 }
 
-# The M-step of iterate_em(). The model also has its `point`: the path at the one penalty of the `grid`.
-penalised_model <- function(s, previous, input, grid, settings, threads) {
+# As iterate_em(), at the one penalty of the `grid` and from the step `last`. Each model also has its `point`, a path.
+# With `unitless_weights`, the M-step is the lasso with those weights on the scale of correlations.
+penalised_em <- function(input, grid, settings, last, threads, unitless_weights = NULL) {
   units <- input$incomplete$units
-  input$s <- s * units
-  point <- solve_path(input, grid, settings, previous$point$precision[[1L]], threads, progress = FALSE)
-  if (!is.null(point$failure)) return(list(point = point))
-  # Under the other penalties, each step has weights of its own, and so another objective.
-  cost <- if (settings$penalty == "lasso") point$objective - point$trace else NA
-  list(point = point, precision = unpack_dense(point$precision[[1L]]) * units, cost = cost)
+  settings[c("penalty", "shape")] <- list("lasso", NULL)
+  maximise <- function(s, previous) {
+    if (min(diag(s)) <= 0) return(NULL)
+    input$s <- s * units
+    if (!is.null(unitless_weights)) settings$weights <- unitless_weights * tcrossprod(sqrt(diag(input$s)))
+    point <- solve_path(input, grid, settings, previous$point$precision[[1L]], threads, progress = FALSE)
+    if (!is.null(point$failure)) return(list(point = point))
+    # Weights that follow the variances give each step another objective.
+    cost <- if (is.null(unitless_weights)) point$objective - point$trace else NA
+    list(point = point, precision = unpack_dense(point$precision[[1L]]) * units, cost = cost)
+  }
+  iterate_em(input$incomplete, last$image, maximise, em_tolerance(settings), settings, threads, last$model)
+}
+
+# The other penalties, as ?glassox defines them, with a run of EM for each weighted problem. The solver's own steps
+# cannot serve as an M-step: they start again from the lasso at each S, and EM can then go round in circles.
+reweighted_em <- function(input, grid, settings, last, threads) {
+  fit <- list(settings = replace(settings, "penalty", "lasso"), p = input$p, lambda = 1)
+  iterations <- 0L
+  for (steps in 0:min(300L, settings$max_sweeps)) {
+    if (steps > 0L) fit[c("settings", "edge_weights")] <- list(settings, list(wanted))
+    weights <- unitless_penalties(fit)
+    run <- penalised_em(input, grid, settings, last, threads, weights)
+    if (is.null(run$step$image)) return(run)
+    last <- run$step
+    iterations <- iterations + run$iterations
+    wanted <- next_edge_weights(last$model$point$precision[[1L]], grid$lambda, settings)
+    following <- unitless_penalties(replace(fit, "edge_weights", list(list(wanted))))
+    drift <- if (settings$penalty == "adaptive") 0 else grid$lambda * max(abs(following - weights), na.rm = TRUE)
+    settled <- drift <= sqrt(10 * settings$tol)
+    if (steps > 0L && settled) break
+  }
+  run$iterations <- iterations
+  point <- c(run$step$model$point, list(edge_weights = fit$edge_weights, steps = steps, drift = drift, settled = settled))
+  run$step$model$point <- replace(point, "converged", point$converged && settled)
+  run
+}
+
+# The packed weights that the edges of a `precision` call for.
+next_edge_weights <- function(precision, lambda, settings) {
+  edges <- packed_edges(precision)
+  given <- if (is.null(settings$weights)) 1 else settings$weights[cbind(edges$from, edges$to)]
+  size <- abs(edges$partial_cor) / (lambda * given)
+  shape <- settings$shape
+  multipliers <- switch(settings$penalty,
+    adaptive = size^-shape,
+    scad = pmin(pmax((shape - size) / (shape - 1), 0), 1),
+    mcp = pmax(1 - size / shape, 0)
+  )
+  pack_entries(edges, given * multipliers, length(precision$p) - 1L)
 }
 
 # Likelihoods can be compared only on one S, so every `trace` is taken on `s`.

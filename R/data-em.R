@@ -19,11 +19,8 @@ em_estimate <- function(data, settings, threads) {
   first <- native_expectation(data, incomplete$order, numeric(p), diag(p), threads)
   state <- c(first$mean, first$s)
 
-  run <- if (may_have_maximum(gaps, rows)) {
-    iterate_em(incomplete, state, saturated_model, em_tolerance(settings) / 10, settings, threads)
-  }
-  # EM can take very long to reach a singular matrix.
-  if (is.null(run$step$image) || (!run$converged && max(run$step$model$precision) > 1e3)) {
+  run <- saturated_em(incomplete, state, gaps, rows, settings, threads)
+  if (is.null(run)) {
     incomplete$units <- if (settings$standardize) 1 else tcrossprod(margins$sd)
     incomplete$state <- state
     return(c(margins, list(s = first$s * incomplete$units, incomplete = incomplete)))
@@ -61,10 +58,19 @@ condensed_scores <- function(data, margins, threads) {
 # Brings together the rows with the same gaps. Two patterns with one key would only cost time.
 order_by_gaps <- function(gaps) order(gaps %*% (2 + sin(seq_len(ncol(gaps))^2)), method = "radix")
 
-# A correlation needs three rows, and a regression on all the other variables more rows than there are variables.
-may_have_maximum <- function(gaps, rows) {
+# As iterate_em() without a penalty, or NULL if the `rows` do not determine an estimate.
+saturated_em <- function(incomplete, state, gaps, rows, settings, threads) {
+  p <- ncol(gaps)
+  # A regression on all the other variables needs more rows than there are variables, and a correlation three.
   fewest <- rows - max(colSums(gaps))
-  fewest > ncol(gaps) && (2 * fewest - rows >= 3 || min(crossprod(!gaps)) >= 3)
+  if (fewest <= p || (2 * fewest - rows < 3 && min(crossprod(!gaps)) < 3)) return(NULL)
+  # Without p complete rows the likelihood is unbounded towards singular matrices. Many rows still give it a sound local
+  # maximum, but with few, one that is nearly singular is an accident of the gaps.
+  is_scarce <- rows * (1 - sum(gaps) / rows / p)^2 < 10 * p && rows - sum(rowSums(gaps) > 0) <= p
+  maximise <- function(s, previous) saturated_model(s, largest = if (is_scarce) 100 else 1e7)
+  run <- iterate_em(incomplete, state, maximise, em_tolerance(settings) / 10, settings, threads)
+  # EM can take very long to reach a singular matrix.
+  if (!is.null(run$step$image) && (run$converged || max(run$step$model$precision) < 1e3)) run
 }
 
 state_covariance <- function(state, p) {
@@ -74,12 +80,11 @@ state_covariance <- function(state, p) {
 
 state_center <- function(state, margins) margins$mean + margins$sd * state[seq_along(margins$mean)]
 
-# The M-step without a penalty. Where the likelihood is unbounded, some variable's variance given the others runs to
-# zero, and then there is no model.
-saturated_model <- function(s, previous) {
+# The M-step without a penalty. There is no model if the precision has an entry above `largest`.
+saturated_model <- function(s, largest) {
   root <- tryCatch(chol(s), error = function(condition) NULL)
   precision <- if (!is.null(root)) chol2inv(root)
-  if (!is.null(root) && max(precision) < 1e7) list(precision = precision, cost = 2 * sum(log(diag(root))))
+  if (!is.null(root) && max(precision) < largest) list(precision = precision, cost = 2 * sum(log(diag(root))))
 }
 
 # Runs EM from `state`. The M-step is `maximise(s, previous_model)`. It gives a model with no `precision` if there is

@@ -39,7 +39,7 @@ test_edges <- function(x = NULL, ..., level = 0.95, adjust = "BH", threads = get
   threads <- check_threads(threads)
   progress <- check_flag(progress, "progress")
 
-  estimate <- if (input$n >= 3 * input$p) sample_estimate(input, arguments, threads)
+  estimate <- if (input$n >= 3 * input$p && is.null(input$incomplete)) sample_estimate(input, arguments, threads)
   if (is.null(estimate)) estimate <- debiased_estimate(input, arguments, threads, progress)
   warn_approximate_tests(estimate$fit)
   tests <- fisher_tests(estimate, level)

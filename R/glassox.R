@@ -84,7 +84,8 @@
 #' standardised by their own standard deviations: EM takes turns between the expected `S` and its graphical lasso. The
 #' result is a stationary point, not a proved global maximum, and `gap` and `objective` belong to the last of those
 #' turns. The fit's `S` is the expected one at its smallest penalty. [logLik()], [select_ebic()] and [refit()] use that
-#' `S` for every penalty. The data say nothing of two variables that are never observed together, so the penalty
+#' `S` for every penalty. With another `penalty`, each of its weighted problems is solved in this way.
+#' The data say nothing of two variables that are never observed together, so the penalty
 #' settles that pair.
 #'
 #' @section Sample size:

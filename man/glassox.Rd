@@ -187,7 +187,8 @@ the rows are too few for the variables. Then each penalty maximises the penalise
 standardised by their own standard deviations: EM takes turns between the expected \code{S} and its graphical lasso. The
 result is a stationary point, not a proved global maximum, and \code{gap} and \code{objective} belong to the last of those
 turns. The fit's \code{S} is the expected one at its smallest penalty. \code{\link[=logLik]{logLik()}}, \code{\link[=select_ebic]{select_ebic()}} and \code{\link[=refit]{refit()}} use that
-\code{S} for every penalty. The data say nothing of two variables that are never observed together, so the penalty
+\code{S} for every penalty. With another \code{penalty}, each of its weighted problems is solved in this way.
+The data say nothing of two variables that are never observed together, so the penalty
 settles that pair.
 }
 

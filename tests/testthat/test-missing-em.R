@@ -13,9 +13,7 @@ expect_stationary <- function(fit, x, lambda = min(fit$lambda)) {
   z <- scale(x, FALSE, fit$scale)
   moments <- list(mean = fit$center / fit$scale)
   for (turn in 1:10) moments <- expected_moments(z, moments$mean, covariance(fit, lambda))
-  settings <- fit$settings
-  penalty <- penalty_of(fit$p, lambda, settings$weights, settings$penalize_diagonal, settings$zero)
-  expect_certified(moments$s, precision(fit, lambda), penalty, tol = 1e-4)
+  expect_certified(moments$s, precision(fit, lambda), penalty_matrix(fit, lambda), tol = 1e-4)
   invisible(moments)
 }
 
@@ -69,6 +67,31 @@ test_that("a planned design gets the penalised likelihood at every penalty", {
   expect_true(all(diag(dense_precision(at_any_end(select_ebic(fit)))[, -1]) != 0))
   expect_output(print(fit), "penalised EM")
   expect_input_error(glassox(x, 0, missing = "em"), "no unique estimate")
+})
+
+test_that("the other penalties solve their weighted problem on its own expected S", {
+  x <- planned_design()
+  for (penalty in c("adaptive", "scad", "mcp")) {
+    fit <- expect_silent(glassox(x, c(0.2, 0.08), missing = "em", penalty = penalty, zero = c(3, 4)))
+    expect_stationary(fit, x)
+    expect_certified(fit$S, precision(fit, 0.08), penalty_matrix(fit, 0.08))
+  }
+  # The weights are those that the solver gives to the same estimate.
+  weights <- 1 + outer(1:6, 1:6) %% 3
+  for (penalty in c("adaptive", "scad", "mcp")) {
+    fit <- glassox(swiss, 0.1, penalty = penalty, weights = weights)
+    before <- if (penalty == "adaptive") glassox(swiss, 0.1, weights = weights) else fit
+    again <- replace(fit, "edge_weights", list(list(next_edge_weights(before$precisions[[1]], 0.1, fit$settings))))
+    expect_equal(penalty_matrix(again), penalty_matrix(fit), tolerance = 1e-3)
+  }
+})
+
+test_that("the recommended call and the tests take a planned design", {
+  x <- planned_design(600)
+  net <- expect_silent(select_network(x, missing = "em"))
+  expect_identical(unname(dense_precision(net) != 0), abs(outer(1:7, 1:7, "-")) <= 1)
+  expect_warning(tests <- test_edges(x, missing = "em"), class = "glassox_approximate_tests")
+  expect_identical(sum(tests$p_adjusted < 0.01), 6L)
 })
 
 test_that("no other estimate nearby has a better penalised likelihood", {

@@ -4,10 +4,10 @@
 #' There may be more variables than observations.
 #'
 #' With at least three observations a variable, the estimates are the sample partial correlations, which need no
-#' sparsity. With fewer, [select_network()] gives a sparse precision matrix `Theta`, and they come from the debiased
-#' `2 * Theta - Theta %*% S %*% Theta` of Jankova and van de Geer. That assumes that the true network is sparse. The
-#' intervals and tests are made on Fisher's `atanh` scale. `vignette("choosing")` has their simulated coverage and false
-#' discovery rate.
+#' sparsity. With fewer, they come from the debiased `2 * Theta - Theta %*% S %*% Theta` of Jankova and van de Geer, which
+#' assumes that the true network is sparse. `Theta` is the lasso at `sqrt(log(p) / n)`, with 4% of that penalty on the
+#' edges that [select_network()] finds at a `threshold` of 0.5. The intervals and tests are made on Fisher's `atanh`
+#' scale. `vignette("choosing")` has their simulated coverage and false discovery rate.
 #'
 #' The standard errors are those of complete Gaussian rows of equal weight. For rank or polychoric correlations, case
 #' weights, or missing values that were not dropped, they are not exact and most often too small: a warning of class
@@ -52,28 +52,44 @@ test_edges <- function(x = NULL, ..., level = 0.95, adjust = "BH", threads = get
 
 # NULL unless S is positive definite.
 sample_estimate <- function(input, arguments, threads) {
-  arguments[c("lambda", "weights", "zero", "penalty", "shape")] <- list(0, NULL, NULL, "lasso", NULL)
-  fit <- tryCatch(
-    do.call(glassox, c(list(input, threads = threads, progress = FALSE), arguments)),
-    glassox_no_solution = function(condition) NULL
-  )
+  fit <- lasso_or_null(input, arguments, 0, NULL, threads, progress = FALSE)
   if (is.null(fit)) return(NULL)
   list(precision = unpack_dense(fit$precisions[[1L]]), given = rep(fit$p - 2, fit$p), fit = fit, method = "sample")
 }
 
 debiased_estimate <- function(input, arguments, threads, progress) {
-  fit <- find_network(input, arguments, 0.5, threads, progress)
+  network <- find_network(input, arguments, 0.5, threads, progress)
+  fit <- relaxed_network(network, input, arguments, threads, progress)
   theta <- precision(fit)
   sandwich <- if (is.null(fit[["S"]])) {
     native_crossprod(as.matrix(fit$z %*% theta), threads)
   } else {
     as.matrix(theta %*% fit[["S"]] %*% theta)
   }
-  # The variances of the residuals are kept as they are: a step in them could make one negative.
   debiased <- 2 * as.matrix(theta) - sandwich
-  diag(debiased) <- Matrix::diag(theta)
-  given <- edge_degrees(packed_edges(fit$precisions[[1L]]), fit$p)
+  # The same step to first order, in a form that cannot go negative.
+  diag(debiased) <- Matrix::diag(theta)^2 / pmax(diag(sandwich), 0.1 * Matrix::diag(theta))
+  given <- edge_degrees(packed_edges(network$precisions[[1L]]), fit$p)
   list(precision = debiased, given = given, fit = fit, method = "debiased")
+}
+
+# An edge that the network has missed or misplaced would make false discoveries around it. So a lasso takes up what is
+# left, and a slight penalty on the network's own edges lets their rivals share them.
+relaxed_network <- function(network, input, arguments, threads, progress) {
+  if (fit_ridge(network) > 0) return(network)
+  weights <- replace(matrix(1, input$p, input$p), both_triangles(network$precisions[[1L]]), 0.04)
+  weights <- weights * tcrossprod(sqrt(fit_variances(network)))
+  relaxed <- lasso_or_null(input, arguments, sqrt(log(input$p) / input$n), weights, threads, progress)
+  if (is.null(relaxed)) network else relaxed
+}
+
+# Of the user's `arguments`, this takes those that describe the data and the solver.
+lasso_or_null <- function(input, arguments, lambda, weights, threads, progress) {
+  own <- list(lambda = lambda, weights = weights, zero = NULL, penalize_diagonal = FALSE, penalty = "lasso", shape = NULL)
+  tryCatch(
+    do.call(glassox, c(list(input, threads = threads, progress = progress), replace(arguments, names(own), own))),
+    glassox_no_solution = function(condition) NULL
+  )
 }
 
 fisher_tests <- function(estimate, level) {

@@ -62,7 +62,7 @@ group_key <- function(groups, panel) {
   if (nlevels(groups) == 0L) return(list(lines = 0))
   names <- shorten(levels(groups))
   size <- panel_size(panel)
-  entry <- max(graphics::strwidth(names, "inches")) + 2.6 * graphics::strwidth("M", "inches")
+  entry <- max(graphics::strwidth(names, "inches")) + 3.2 * graphics::strwidth("M", "inches")
   for (cex in 0.85 * 0.9^(0:8)) {
     rows <- ceiling(length(names) / max(floor(0.95 * size[1L] / (cex * entry)), 1))
     if (rows * cex * line_height() <= 0.2 * size[2L]) break
@@ -76,6 +76,7 @@ draw_group_key <- function(key, is_light) {
   graphics::legend(
     graphics::grconvertX(0.5, "npc"), graphics::grconvertY(0, "npc"), key$names[order], ncol = key$columns, pch = 21,
     pt.bg = group_colours(length(order), is_light)[order], col = "grey35", pt.cex = 1.9 * key$cex, cex = key$cex,
-    xjust = 0.5, bty = "n", text.col = "grey20", text.width = NA, xpd = NA
+    xjust = 0.5, bty = "n", text.col = "grey20", xpd = NA,
+    text.width = max(graphics::strwidth(paste0(key$names, "M"), cex = key$cex))
   )
 }

@@ -8,6 +8,7 @@
 #'
 #' 1. A starting graph. The adaptive lasso, with no penalty on the diagonal, is fitted from `3 * sqrt(log(p) / n)` down
 #'    in steps of a fifth. Each graph is refitted and scored by EBIC, until two have scored worse than the best.
+#'    With over 500 variables, a graph with an edge for every four of them is enough.
 #' 2. A search. Every pair is tested given the neighbours of its two variables. From all those tests, an empirical Bayes
 #'    model learns how common and how strong edges are, and whether they favour well-connected variables and pairs with
 #'    neighbours in common. That gives each pair a probability of being an edge. Single edges are added, removed and
@@ -122,7 +123,7 @@ starting_graph <- function(input, arguments, ridge, threads, progress) {
     fits <- c(fits, list(fit))
     refits <- c(refits, refit_graphs(fit, threads, progress))
     score <- refit_scores(refits, fit, starting_gamma)
-    if (anyNA(score) || sum(score[-seq_len(first_minimum(score))] > min(score)) >= 2L) break
+    if (is_start_found(score, fit)) break
   }
   chosen <- if (all(is.na(score))) 0L else first_minimum(score)
   failure <- if (chosen < length(refits)) refits[[chosen + 1L]]$failure
@@ -133,6 +134,12 @@ starting_graph <- function(input, arguments, ridge, threads, progress) {
 }
 
 starting_gamma <- 0.25
+
+# With many variables, the search adds edges much faster than the path does.
+is_start_found <- function(score, last) {
+  anyNA(score) || sum(score[-seq_len(first_minimum(score))] > min(score)) >= 2L ||
+    (last$p > 500L && last$edges[1L] > last$p / 4)
+}
 
 starting_penalties <- function(input) 3 * sqrt(log(max(input$p, 3)) / input$n) * 0.8^(0:15)
 

@@ -19,7 +19,8 @@ impl Regression {
         for (count, &next) in predictors.iter().enumerate() {
             regression.fit(correlations, next as usize, &predictors[..count])?;
             let spread = regression.residual_variance.sqrt();
-            let row = regression.coefficients.iter().map(|beta| -beta / spread).chain([spread.recip()]).collect();
+            let row =
+                memory::collect(regression.coefficients.iter().map(|beta| -beta / spread).chain([spread.recip()]));
             regression.whitening.push(row);
         }
         regression.fit(correlations, response, predictors)?;

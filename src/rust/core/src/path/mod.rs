@@ -8,6 +8,8 @@ mod settle;
 
 use std::sync::OnceLock;
 
+use memory::Grow;
+
 use crate::error::{Error, Result};
 use crate::problem::Components;
 use crate::problem::Screen;
@@ -80,7 +82,7 @@ impl Walk<'_> {
         self.runtime.check()?;
 
         let mut lanes: Vec<_> = results.into_iter().map(Vec::into_iter).collect();
-        let mut points = Vec::with_capacity(lambdas.len());
+        let mut points = memory::with_capacity(lambdas.len());
         for (&lambda, lane) in lambdas.iter().zip((0..lanes.len()).cycle()) {
             match lanes[lane].next().expect("a lane ends only after an error") {
                 Ok(point) => points.push(point),
@@ -97,11 +99,11 @@ impl Walk<'_> {
         for lambda in lambdas {
             match self.solve_point(lambda, &last) {
                 Ok((point, lasso)) => {
-                    points.push(Ok(point));
+                    points.append_one(Ok(point));
                     last = lasso;
                 }
                 Err(error) => {
-                    points.push(Err(error));
+                    points.append_one(Err(error));
                     break;
                 }
             }

@@ -3,6 +3,8 @@
 //! Only an edge has its weight lowered, and no edge joins two of the lasso's components. So they stay apart, and each
 //! takes as many steps as it needs.
 
+use memory::Grow;
+
 use super::settle::{LEAST_CHANGE, diagonal_roots, is_worth_settling, settle};
 use super::{Point, Reweighted, Walk};
 use crate::error::Result;
@@ -107,7 +109,7 @@ impl<'a> Steps<'a> {
                 let share = self.reweighting.share(theta / (roots[i] * roots[j]), self.lambda * given);
                 (members[i] as u32, given * share)
             };
-            let mut column: Vec<_> = precision.column(j).filter(|&(i, _)| i != j).map(weigh).collect();
+            let mut column = memory::collect(precision.column(j).filter(|&(i, _)| i != j).map(weigh));
             column.sort_unstable_by_key(|&(partner, _)| partner);
             column
         };
@@ -136,7 +138,7 @@ impl<'a> Steps<'a> {
     fn partners(&self, weights: &EdgeWeights) -> Vec<Vec<u32>> {
         let mut partners = self.walk.screen.partners(self.lambda);
         for (partners, weights) in partners.iter_mut().zip(weights) {
-            partners.extend(weights.iter().map(|&(partner, _)| partner));
+            partners.append_all(weights.iter().map(|&(partner, _)| partner));
             partners.sort_unstable();
             partners.dedup();
         }

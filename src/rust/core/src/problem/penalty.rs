@@ -1,13 +1,13 @@
 //! The shape of the penalty: `L = lambda * weight`, where an infinite weight forbids an edge at every `lambda`.
 
 use faer::MatRef;
+use memory::Grow;
 
 use super::{Covariance, Reweighting};
 
 /// For each variable, the partners whose pair has a weight of its own, in order, with that weight.
 pub type EdgeWeights = [Vec<(u32, f64)>];
 
-#[derive(Clone)]
 pub struct Penalty<'a> {
     weights: Option<MatRef<'a, f64>>,
     /// The sorted partners with which each variable may have no edge; empty if there are none at all.
@@ -41,7 +41,8 @@ impl<'a> Penalty<'a> {
 
     /// With these weights in place of its own. The other pairs keep theirs, or are forbidden.
     pub(crate) fn replacing(&self, edges: &'a EdgeWeights, forbids_others: bool) -> Self {
-        Self { edges, forbids_others, ..self.clone() }
+        let forbidden = self.forbidden.iter().map(|partners| memory::copy(partners)).collect();
+        Self { edges, forbids_others, forbidden, units: self.units.clone(), ..*self }
     }
 
     /// Forbids these edges too. Pairs on the diagonal are ignored.
@@ -50,8 +51,8 @@ impl<'a> Penalty<'a> {
             if self.forbidden.len() <= i.max(j) {
                 self.forbidden.resize(i.max(j) + 1, Vec::new());
             }
-            self.forbidden[i].push(j as u32);
-            self.forbidden[j].push(i as u32);
+            self.forbidden[i].append_one(j as u32);
+            self.forbidden[j].append_one(i as u32);
         }
         self.forbidden.iter_mut().for_each(|partners| partners.sort_unstable());
         self

@@ -115,8 +115,8 @@ impl Refit<'_> {
     fn solve_block(&self, members: &[usize], graph: &Neighbours, scale: &[f64], share: f64) -> Result<Estimate> {
         let Self { settings, runtime, .. } = *self;
         let inside = |&variable: &u32| members.binary_search(&(variable as usize)).ok().map(|i| i as u32);
-        let graph: Neighbours = members.iter().map(|&j| graph[j].iter().filter_map(inside).collect()).collect();
-        let free: Vec<Vec<_>> = graph.iter().map(|others| others.iter().map(|&i| (i, 0.0)).collect()).collect();
+        let graph: Neighbours = members.iter().map(|&j| memory::collect(graph[j].iter().filter_map(inside))).collect();
+        let free: Vec<Vec<_>> = graph.iter().map(|others| memory::collect(others.iter().map(|&i| (i, 0.0)))).collect();
         let s = self.correlations.block(members, scale, runtime)?;
         let penalty = Penalty::new(None, false).replacing(&free, true);
         let problem = Problem { covariance: Covariance::Stored(s.view()), penalty };
@@ -181,6 +181,6 @@ fn regress_last(s: &Square<f64>) -> Option<Estimate> {
     let excess = regression.explained(&covariances[..last]) / variance;
     let gap = excess / (linear - excess) + (linear - 1.0).powi(2);
     let pairs = (0..=last).flat_map(|j| (0..=j).map(move |i| (i, j)));
-    let entries = pairs.map(|(i, j)| (i, j, terms[i] * terms[j] / variance)).collect();
+    let entries = memory::collect(pairs.map(|(i, j)| (i, j, terms[i] * terms[j] / variance)));
     Some(Estimate { entries, log_det: -variance.ln(), linear, gap, sweeps: 0 })
 }

@@ -9,13 +9,15 @@ use super::pieces::Neighbours;
 use crate::certificate::gap_bound;
 use crate::error::Result;
 use crate::linalg::factor::Factor;
-use crate::linalg::matrix::{SparseSymmetric, Square};
+use crate::linalg::matrix::{Aligned, SparseSymmetric, Square};
 use crate::linalg::regression::inner;
-use crate::linalg::vector::{add_product, dot};
+use crate::linalg::vector::{LANES, dot, vectorised};
 use crate::runtime::Runtime;
 
 const MAX_STEPS: usize = 200;
 const MAX_PRODUCTS: usize = 1000;
+/// A padded column is a whole number of panels long.
+const PANEL: usize = LANES;
 
 /// The entries of a graph and the diagonal, by columns. A matrix on the graph is a vector with a value for each.
 struct Pattern {
@@ -135,27 +137,41 @@ impl Pattern {
         result
     }
 
-    /// `W D W` on the graph. `half` is left with `D W`.
-    fn by_dense(&self, covariance: &Square<f64>, middle: &[f64], half: &mut Square<f64>) -> Vec<f64> {
-        const TILE: usize = 16;
-        for (j, column) in half.columns_mut().enumerate() {
-            let span = self.starts[j]..self.starts[j + 1];
-            column.fill(0.0);
-            add_product(column, covariance, &self.rows[span.clone()], |n| middle[span.start + n]);
-        }
-        for first in (0..self.size()).step_by(TILE) {
-            for j in first + 1..self.size() {
-                for i in first..(first + TILE).min(j) {
-                    (half[(i, j)], half[(j, i)]) = (half[(j, i)], half[(i, j)]);
-                }
+    /// `W D W` on the graph. `D W` is made a panel of columns at a time, which stays in the cache.
+    fn by_dense(&self, covariance: &Square<f64>, middle: &[f64], runtime: &Runtime) -> Result<Vec<f64>> {
+        let (size, stride) = (self.size(), covariance.stride());
+        let panels = runtime.map((0..size).step_by(PANEL), |first| {
+            let rows: Vec<[f64; PANEL]> =
+                memory::collect((0..size).map(|k| pulp::as_arrays::<PANEL, _>(covariance.column(k)).0[first / PANEL]));
+            let mut half = Aligned::zeros(PANEL * stride);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for k in 0..size {
+                        let mut sum = [0.0; PANEL];
+                        for (i, place) in self.column(k) {
+                            let (weight, row) = (middle[place], &rows[i]);
+                            for lane in 0..PANEL {
+                                sum[lane] += weight * row[lane];
+                            }
+                        }
+                        for lane in 0..PANEL {
+                            half[lane * stride + k] = sum[lane];
+                        }
+                    }
+                },
+            );
+            let mut values = Vec::new();
+            for (j, half) in (first..size).zip(half.chunks_exact(stride)) {
+                values.extend(self.column(j).filter(|&(i, _)| i <= j).map(|(i, _)| dot(covariance.column(i), half)));
             }
-        }
+            Ok(values)
+        })?;
         let mut result = memory::zeros(middle.len());
-        for (i, j, place) in self.upper() {
-            let value = dot(covariance.column(i), half.column(j));
+        for ((_, _, place), value) in self.upper().zip(panels.into_iter().flatten()) {
             (result[place], result[self.mirrors[place]]) = (value, value);
         }
-        result
+        Ok(result)
     }
 
     /// Solves `W D W = descent` on the graph, until the squared residual has fallen to `accuracy` of what it was.
@@ -168,12 +184,11 @@ impl Pattern {
         runtime: &Runtime,
     ) -> Result<Vec<f64>> {
         let (mut step, mut residual) = (memory::zeros(descent.len()), memory::copy(descent));
-        let (mut direction, mut half) = (self.by_sparse(theta, &residual), Square::zeros(self.size()));
+        let mut direction = self.by_sparse(theta, &residual);
         let mut squared = inner(&residual, &direction);
         let enough = accuracy * squared;
         for _ in 0..MAX_PRODUCTS {
-            runtime.check()?;
-            let image = self.by_dense(covariance, &direction, &mut half);
+            let image = self.by_dense(covariance, &direction, runtime)?;
             let length = squared / inner(&direction, &image);
             if !(length > 0.0 && length.is_finite()) {
                 break;

@@ -7,7 +7,7 @@
 use crate::error::{Error, Result};
 use crate::linalg::matrix::{Aligned, Square};
 use crate::linalg::regression::{LEAST_VARIANCE, Regression};
-use crate::linalg::vector::add_product;
+use crate::linalg::vector::{add_product, vectorised};
 use crate::runtime::Runtime;
 
 /// Keeps a little weight on both tests where neither has more information than it must.
@@ -16,10 +16,20 @@ const EVENNESS: f32 = 0.05;
 /// A pair, as one of its variables sees it.
 #[derive(Clone, Copy, Default)]
 struct Test {
-    /// Standard normal if there is no edge.
-    z: f32,
+    partial_cor: f32,
     /// The variance of the other variable, given this one's other neighbours.
     variance: f32,
+}
+
+impl Test {
+    /// From the covariance and variances of the two residuals.
+    #[inline(always)]
+    fn new(covariance: f64, own: f64, variance: f64) -> Self {
+        let partial_cor = covariance as f32 / ((own * variance) as f32).sqrt();
+        // Otherwise the other variable adds nothing new, or `S` is not positive definite here.
+        let is_usable = (variance > LEAST_VARIANCE) & (partial_cor.abs() < 1.000_001);
+        Self { partial_cor: if is_usable { partial_cor } else { 0.0 }, variance: variance as f32 }
+    }
 }
 
 /// One variable's regression on its neighbours.
@@ -31,6 +41,8 @@ pub struct Node {
     /// The residual variance without each.
     variances_without: Vec<f32>,
     residual_variance: f32,
+    /// The degrees of freedom of the test of a variable that is not a neighbour.
+    freedom: f32,
     /// One for every variable.
     tests: Vec<Test>,
 }
@@ -46,9 +58,18 @@ impl Node {
         self.neighbours.binary_search(&(variable as u32)).ok()
     }
 
-    /// The test of a variable in this regression alone.
-    pub fn z(&self, variable: usize) -> f32 {
-        self.tests[variable].z
+    /// The test of a variable in this regression alone. Its t statistic is made normal by Wallace's approximation.
+    #[inline]
+    pub fn z(&self, variable: usize, is_neighbour: bool) -> f32 {
+        let partial_cor = self.tests[variable].partial_cor;
+        let (squared, freedom) = (partial_cor * partial_cor, (self.freedom + f32::from(is_neighbour) - 0.5).max(0.0));
+        // Most are small, and the series is much faster.
+        let deviance = if squared < 0.05 {
+            squared * (1.0 + squared * (0.5 + squared / 3.0))
+        } else {
+            -(1.0 - squared).max(1e-8).ln()
+        };
+        (freedom * deviance).sqrt().copysign(partial_cor)
     }
 }
 
@@ -83,7 +104,7 @@ impl Evidence {
 
     /// The regression of `own`, with `other` added or removed. `None` if there is none.
     pub fn flipped(&self, own: usize, other: usize) -> Option<Node> {
-        let mut neighbours = self.nodes[own].neighbours.clone();
+        let mut neighbours = memory::copy(&self.nodes[own].neighbours);
         match neighbours.binary_search(&(other as u32)) {
             Ok(place) => drop(neighbours.remove(place)),
             Err(place) => neighbours.insert(place, other as u32),
@@ -112,23 +133,40 @@ impl Evidence {
         for row in whitening {
             column.fill(0.0);
             add_product(&mut column, &self.correlations, &neighbours[..row.len()], |n| row[n]);
-            variances.iter_mut().zip(column.iter()).for_each(|(variance, share)| *variance -= share * share);
+            let entries = variances.iter_mut().zip(column.iter());
+            vectorised(
+                #[inline(always)]
+                move || {
+                    for (variance, share) in entries {
+                        *variance -= share * share;
+                    }
+                },
+            );
         }
         column.copy_from_slice(self.correlations.column(j));
         add_product(&mut column, &self.correlations, &neighbours, |n| -coefficients[n]);
 
-        let freedom = self.observations - 2.0 - neighbours.len() as f64;
-        let outside = |(&covariance, &variance): (&f64, &f64)| test(covariance, *residual_variance, variance, freedom);
-        let mut tests = memory::collect(column.iter().zip(&variances).map(outside));
+        let mut tests = memory::filled(Test::default(), size);
+        let others = tests.iter_mut().zip(column.iter().zip(&variances));
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (test, (&covariance, &variance)) in others {
+                    *test = Test::new(covariance, *residual_variance, variance);
+                }
+            },
+        );
         let mut variances_without = Vec::new();
         for (n, (&i, beta)) in neighbours.iter().zip(coefficients).enumerate() {
             let variance = regression.own_variance(n);
             let without = residual_variance + beta * beta * variance;
-            tests[i as usize] = test(beta * variance, without, variance, freedom + 1.0);
+            tests[i as usize] = Test::new(beta * variance, without, variance);
             variances_without.push(without as f32);
         }
         let is_positive = coefficients.iter().map(|&beta| beta > 0.0).collect();
-        Some(Node { neighbours, is_positive, variances_without, residual_variance: *residual_variance as f32, tests })
+        let freedom = (self.observations - 2.0) as f32 - neighbours.len() as f32;
+        let residual_variance = *residual_variance as f32;
+        Some(Node { neighbours, is_positive, variances_without, residual_variance, freedom, tests })
     }
 
     /// Standard normal if there is no edge between `i` and `j`, and the graph is right otherwise.
@@ -145,18 +183,6 @@ impl Evidence {
         let roots = gains.map(f32::sqrt);
         let (a, b) = (roots[1] * (gains[0] - 1.0 + EVENNESS), roots[0] * (gains[1] - 1.0 + EVENNESS));
         let variance = a * a + b * b + 2.0 * a * b / (roots[0] * roots[1]);
-        (a * first.z + b * second.z) / (variance.sqrt() * self.spread)
+        (a * self.nodes[i].z(j, is_edge) + b * self.nodes[j].z(i, is_edge)) / (variance.sqrt() * self.spread)
     }
-}
-
-/// From the covariance and variances of two residuals. The t statistic is made normal by Wallace's approximation.
-#[inline]
-fn test(covariance: f64, own: f64, variance: f64, freedom: f64) -> Test {
-    let squared = covariance * covariance / (own * variance);
-    // The other variable adds nothing new, or `S` is not positive definite here.
-    if variance <= LEAST_VARIANCE || squared > 1.0 + 1e-6 {
-        return Test::default();
-    }
-    let deviance = -(freedom - 0.5).max(0.0) as f32 * (1.0 - squared as f32).max(1e-12).ln();
-    Test { z: deviance.sqrt().copysign(covariance as f32), variance: variance as f32 }
 }

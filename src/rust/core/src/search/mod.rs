@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::linalg::matrix::Packed;
 use crate::problem::{Correlations, Penalty};
 use crate::runtime::{Host, Runtime};
-use cell::{Cell, Counts, degree_group};
+use cell::{Cell, Counts, degree_group, median_spread};
 use evidence::{Evidence, Node};
 use prior::Prior;
 
@@ -64,6 +64,10 @@ impl Search<'_> {
             let correlations = self.correlations.block(&all, &self.correlations.scale()?, runtime)?;
             let evidence = Evidence::new(correlations, self.observations, start.neighbours(), runtime)?;
             let mut graph = Graph { search: self, evidence, prior: Prior::new(size), runtime };
+            if self.calibrates {
+                // Edges make this too large. From too small a spread, the rounds would take noise for edges.
+                graph.evidence.spread = median_spread(&graph.scan()?.0).max(1.0);
+            }
             let mut counts = graph.settle()?;
             if graph.swap()? {
                 counts = graph.settle()?;
@@ -185,8 +189,8 @@ impl Graph<'_> {
     /// The variable that should take the place of `j` as a neighbour of `i`, if any.
     fn rival(&self, i: usize, j: usize) -> Option<usize> {
         let (node, without) = (&self.evidence.nodes[i], self.evidence.flipped(i, j)?);
-        let prior_odds = |k: usize| self.prior.prior_odds(self.surroundings(&without, i, k, without.z(k)));
-        let deviance = |node: &Node, k: usize| (node.z(k) / self.evidence.spread).powi(2);
+        let prior_odds = |k: usize| self.prior.prior_odds(self.surroundings(&without, i, k, without.z(k, false)));
+        let deviance = |node: &Node, k: usize| (node.z(k, false) / self.evidence.spread).powi(2);
         let (lead, own_odds) = (deviance(&without, j), prior_odds(j));
         let is_close = |k: usize| deviance(&without, k) > lead - NO_RIVAL;
         let is_rival = |&k: &usize| is_close(k) && k != i && node.place(k).is_none() && self.is_open(i, k);
@@ -202,7 +206,7 @@ impl Graph<'_> {
         let ends = self.edges().filter(|&(i, j)| self.is_open(i, j)).flat_map(|(i, j)| [(i, j), (j, i)]);
         let contested = self.runtime.map(memory::collect(ends), |(i, j)| Ok(self.rival(i, j).map(|_| (i, j))))?;
         let mut ends = memory::collect(contested.into_iter().flatten());
-        let strength = |&(i, j): &(usize, usize)| self.evidence.nodes[i].z(j).abs();
+        let strength = |&(i, j): &(usize, usize)| self.evidence.nodes[i].z(j, true).abs();
         ends.sort_unstable_by(|a, b| strength(a).total_cmp(&strength(b)).then(a.cmp(b)));
         let mut has_changed = false;
         for (i, j) in ends {

@@ -2,6 +2,7 @@
 
 mod answers;
 mod hard_problems;
+mod lanes;
 mod oracle;
 mod sparse_route;
 mod threads;

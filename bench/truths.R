@@ -1,0 +1,66 @@
+# Networks with a known truth. Each is a precision matrix `theta` and a number of observations `n`.
+
+# The precision on a graph, with edges of the sizes and signs that `draw(count)` gives, and this smallest eigenvalue.
+precision_on <- function(graph, draw, least = 0.2) {
+  theta <- matrix(0, nrow(graph), nrow(graph))
+  edges <- which((graph | t(graph)) & upper.tri(graph))
+  theta[edges] <- draw(length(edges))
+  theta <- theta + t(theta)
+  theta + diag(least - min(eigen(theta, TRUE, TRUE)$values), nrow(theta))
+}
+
+mixed_edges <- function(count) runif(count, 0.4, 1) * sample(c(-1, 1), count, replace = TRUE)
+
+positive_edges <- function(count) -runif(count, 0.6, 1)
+
+random_pairs <- function(p, share) matrix(runif(p^2) < share, p) & upper.tri(diag(p))
+
+# Each variable but the first is joined to its `parent`.
+tree_graph <- function(parent) outer(seq_along(parent), parent, "==") & diag(length(parent)) == 0
+
+# A new variable joins an old one with a chance in proportion to its degree.
+preferential_parents <- function(p) {
+  parent <- c(1, 1)
+  for (j in 3:p) parent[j] <- sample(c(parent[-1], 2:(j - 1)), 1)
+  parent
+}
+
+# The maximum likelihood estimate on the `count` strongest partial correlations of real data.
+strongest_of <- function(s, count) {
+  strength <- abs(cov2cor(solve(s))) * upper.tri(s)
+  weak <- which(upper.tri(s) & strength < sort(strength, decreasing = TRUE)[count], arr.ind = TRUE)
+  unname(as.matrix(glassox::precision(glassox::glassox(S = s, lambda = 0, zero = weak))))
+}
+
+known_networks <- function() {
+  set.seed(1)
+  items <- strongest_of(cor(questionnaire()), 100)
+  returns <- diff(log(package_data("stockdata", "huge")$data[, 1:60]))
+  block <- rep(1:10, each = 10)
+  list(
+    "Questionnaire, small" = list(theta = items, n = 100),
+    "Questionnaire, medium" = list(theta = items, n = 300),
+    "Questionnaire, large" = list(theta = items, n = 3000),
+    "Stocks" = list(theta = strongest_of(cor(returns), 150), n = 500),
+    "Random" = list(theta = precision_on(random_pairs(100, 0.03), mixed_edges), n = 300),
+    "Clusters" = list(theta = precision_on(random_pairs(100, 0.4) & outer(block, block, "=="), mixed_edges), n = 300),
+    "Lattice" = list(theta = precision_on(as.matrix(dist(expand.grid(1:10, 1:10))) == 1, positive_edges), n = 200),
+    "Band" = list(theta = type2_precision(100), n = 200),
+    "Hubs" = list(theta = precision_on(tree_graph(10 * block), positive_edges), n = 150),
+    "Scale-free" = list(theta = precision_on(tree_graph(preferential_parents(100)), positive_edges), n = 500),
+    "Chain" = list(theta = precision_on(tree_graph(c(1, 1:299)), positive_edges), n = 100),
+    "Dense and weak" = list(theta = precision_on(random_pairs(30, 0.6), mixed_edges), n = 300)
+  )
+}
+
+# The mean over `draws` data sets of the figures that `judge(x)` gives.
+over_draws <- function(truth, draws, judge) {
+  colMeans(do.call(rbind, lapply(seq_len(draws), function(seed) {
+    set.seed(seed)
+    judge(draw_gaussian(truth$n, truth$theta))
+  })))
+}
+
+truth_size <- function(truth) {
+  data.frame(p = nrow(truth$theta), n = truth$n, edges = sum(truth$theta[upper.tri(truth$theta)] != 0))
+}

@@ -1,0 +1,115 @@
+recovered <- function(net, theta) {
+  found <- dense_precision(net)[upper.tri(theta)] != 0
+  real <- theta[upper.tri(theta)] != 0
+  c(f1 = 2 * sum(found & real) / sum(found, real), false = sum(found & !real) / sum(found))
+}
+
+test_that("known networks are found with few false edges, for n above and below p", {
+  chain <- stats::toeplitz(c(1, 0.45, numeric(148)))
+  for (truth in list(list(band_precision(40), 1000), list(hub_precision(100), 200), list(chain, 80))) {
+    scores <- recovered(select_network(gaussian_data(truth[[2]], truth[[1]])), truth[[1]])
+    expect_gt(scores[["f1"]], 0.9)
+    expect_lt(scores[["false"]], 0.1)
+  }
+})
+
+test_that("the result is a selection, whose estimate is the certified refit of the probable edges", {
+  x <- named_chain()
+  net <- expect_silent(select_network(x))
+  theta <- dense_precision(net)
+  expect_s3_class(net, "glassox_selection")
+  expect_certified(cor(x), theta, ifelse(theta == 0, Inf, 0))
+  expect_equal(as.numeric(logLik(net)), -60 * (sum(cor(x) * theta) - log_determinant(theta) + 8 * log(2 * pi)))
+  expect_identical(precision(net, net$lambda), precision(net))
+  expect_equal(precision(refit(net)), precision(net))
+  expect_identical(net$lambda, net$scores$lambda[which.min(net$scores$score)])
+  expect_equal(net$scores, at_any_end(select_ebic(net, 0.25, refit = TRUE))$scores)
+  probable <- net$search$probability
+  expect_setequal(paste(probable$from, probable$to), with(edge_list(net), paste(from, to)))
+  expect_true(all(probable$probability > 0.65))
+  expect_match(paste(utils::capture.output(net), collapse = " "), "adaptive penalty.*EBIC.*0.65.*maximum likelihood")
+  expect_true("EBIC" %in% text_of(drawing_of(plot(net, type = c("network", "curve")))))
+})
+
+test_that("S, units, signs, order, threads and the random stream make no difference", {
+  withr::local_seed(1)
+  x <- gaussian_data(150, band_precision(30))
+  stream <- .Random.seed
+  expected <- as.matrix(partial_cor(select_network(x)))
+  expect_identical(.Random.seed, stream)
+  found <- function(...) as.matrix(partial_cor(select_network(...)))
+  expect_equal(found(S = stats::cov(x), n = 150), expected, tolerance = 1e-3)
+  expect_identical(found(x, threads = 1), expected)
+  units <- c(-1e-3, 1, 1e4)
+  expect_equal(abs(found(x * rep(units, 10, each = 150), standardize = FALSE)), abs(expected), tolerance = 1e-3)
+  order <- sample(30)
+  expect_equal(found(x[, order]), expected[order, order], tolerance = 1e-3)
+})
+
+test_that("a lower threshold misses fewer edges", {
+  x <- gaussian_data(120, band_precision(40))
+  nets <- lapply(c(0.3, 0.9), function(threshold) select_network(x, threshold = threshold))
+  expect_gt(nets[[1]]$edges, nets[[2]]$edges)
+  expect_lt(nets[[1]]$search$missed, nets[[2]]$search$missed)
+  expect_output(print(nets[[2]]), "threshold")
+})
+
+test_that("noise gives an empty network, with the reason and what to try", {
+  x <- withr::with_seed(1, noise(60, 40))
+  expect_warning(net <- select_network(x), "empty.*60 observations.*`threshold`", class = "glassox_path_end")
+  expect_output(print(net), "empty")
+  expect_warning(select_network(x[, 1, drop = FALSE]), "one variable", class = "glassox_path_end")
+})
+
+test_that("forbidden and unpenalised pairs hold, and the start can be chosen", {
+  weights <- replace(matrix(1, 8, 8), cbind(c(1, 8, 4, 5), c(8, 1, 5, 4)), c(0, 0, Inf, Inf))
+  theta <- dense_precision(select_network(named_chain(), weights = weights, zero = c("item1", "item2")))
+  expect_identical(theta[cbind(c(1, 4, 1, 2), c(8, 5, 2, 3))] != 0, c(TRUE, FALSE, FALSE, TRUE))
+  net <- select_network(named_chain(), lambda = c(2, 1), penalty = "mcp")
+  expect_identical(net$scores$edges, c(0L, 0L))
+  expect_equal(edge_list(net), edge_list(select_network(named_chain())))
+})
+
+test_that("a copied variable gets a ridge and a warning", {
+  x <- named_chain()
+  expect_warning(net <- select_network(cbind(x, copy = x[, 8])), "copy", class = "glassox_ridge_added")
+  expect_identical(unlist(edge_list(net)[1, 1:2], use.names = FALSE), c("item8", "copy"))
+  expect_certified(net$S, precision(net), penalty_matrix(net))
+  expect_equal(net$trace, sum(net$S * dense_precision(net)))
+  expect_output(print(net), "added")
+})
+
+test_that("the tests are widened for ordinal data", {
+  theta <- band_precision(30)
+  net <- select_network(1 + (gaussian_data(2000, theta) > 0.5), correlation = "polychoric")
+  expect_gt(net$search$spread, 1.3)
+  expect_lt(recovered(net, theta)[["false"]], 0.15)
+})
+
+test_that("past the memory limit, the starting graph stands", {
+  x <- wide_chain(200)
+  withr::local_options(glassox.memory_limit = 3e7)
+  expect_warning(net <- select_network(x, lambda = c(0.35, 0.25)), class = "glassox_search_skipped")
+  expect_equal(precision(net), precision(refit(net$path, net$lambda)))
+  expect_false(any(grepl("swapped", utils::capture.output(net))))
+})
+
+test_that("the bootstrap repeats the recipe on each resample", {
+  x <- named_chain(60)
+  arguments <- list(threshold = 0.5, zero = c("item1", "item2"))
+  network <- function(x) as.matrix(partial_cor(do.call(select_network, c(list(x), arguments))))
+  found <- withr::with_seed(1, do.call(bootstrap_edges, c(list(x, recipe = "select_network", resamples = 6), arguments)))
+  draws <- withr::with_seed(1, replicate(6, network(x[sample(60, replace = TRUE), ])))
+  expect_equal(found$frequency, apply(draws != 0, 1:2, mean)[cbind(found$from, found$to)])
+  expect_equal(found$partial_cor, network(x)[cbind(found$from, found$to)])
+  expect_input_error(bootstrap_edges(x, 0.1, threshold = 0.5), "`threshold`", "recipe")
+})
+
+test_that("unusable arguments are named", {
+  expect_input_error(select_network(S = cor(swiss)), "`n`")
+  expect_input_error(select_network(), "`x`")
+  expect_input_error(select_network(glassox(swiss)), "not a fit")
+  expect_input_error(select_network(swiss, threshold = 65), "`threshold`")
+  expect_input_error(select_network(swiss, treshold = 0.5), "Did you mean `threshold`")
+  expect_input_error(select_network(swiss, 0.5), "position")
+})

@@ -2,6 +2,13 @@
 
 fault <- function(...) stop(errorCondition(paste0(...), class = "soak_fault"))
 
+# Making a sparse Matrix takes longer than most of these fits.
+unpack <- function(packed) {
+  p <- length(packed$p) - 1
+  columns <- rep(seq_len(p), diff(packed$p))
+  replace(matrix(0, p, p), cbind(c(packed$i + 1, columns), c(columns, packed$i + 1)), packed$x)
+}
+
 # The gap that plain R can resolve: its rounding error grows with the condition number.
 rounding_allowance <- function(theta) {
   values <- eigen(stats::cov2cor(theta), symmetric = TRUE, only.values = TRUE)$values
@@ -24,7 +31,7 @@ judge_estimate <- function(s, theta, penalty, gap) {
   if (duality_gap(s, theta, penalty) <= gap * 1.001 + allowance) return(TRUE)
   rival <- glassox:::native_solve(unname(s), lambda = 1, weights = penalty, tol = 1e-14, threads = 1)$precision
   for (packed in rival) {
-    other <- as.matrix(glassox:::as_sparse_matrix(packed, NULL))
+    other <- unpack(packed)
     excess <- (primal_objective(s, theta, penalty) - primal_objective(s, other, penalty)) / nrow(s)
     if (excess > gap * 1.001 + allowance + rounding_allowance(other)) fault("a gap of ", gap, " is really ", excess)
   }
@@ -48,7 +55,7 @@ judge_fit <- function(fit) {
       penalty_of(fit$p, lambda, settings$weights, settings$penalize_diagonal, settings$zero)
     # Penalised EM has an S for each penalty, and the fit keeps only the last.
     is_kept <- !isTRUE(fit$data$em$penalised) || (k == length(fit$lambda) && !inherits(fit, "glassox_selection"))
-    list(s = if (is_kept) fit$S, theta = precision(fit, lambda), penalty = penalty, gap = fit$gap[k])
+    list(s = if (is_kept) fit$S, theta = unpack(fit$precisions[[k]]), penalty = penalty, gap = fit$gap[k])
   })
   judge_estimates(estimates, fit$converged, settings$tol)
 }

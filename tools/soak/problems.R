@@ -30,7 +30,7 @@ force_route <- function(p) {
   ))
   penalty_at <- function(value) penalty_of(p, value, options$weights, options$penalize_diagonal, options$zero)
   estimates <- Map(function(packed, value, gap) {
-    list(s = s, theta = glassox:::as_sparse_matrix(packed, NULL), penalty = penalty_at(value), gap = gap)
+    list(s = s, theta = unpack(packed), penalty = penalty_at(value), gap = gap)
   }, path$precision, path$lambda, path$gap)
   verdict <- judge_estimates(estimates, path$converged, options$tol)
   if (!is.null(path$failure)) judge_no_solution(s, penalty_at(path$failure$lambda))

@@ -76,16 +76,21 @@ warn_of_repeated_names <- function(names, arg) {
 # If the rows of a file end in a separator and its header does not, read.csv() takes the first variable for row names.
 # Every other then has its neighbour's name, and the last column is empty.
 check_not_shifted <- function(x, empty_columns) {
-  if (!ncol(x) %in% empty_columns || is.null(rownames(x)) || is.null(colnames(x))) return(invisible())
-  labels <- text_to_numbers(clean_text(rownames(x)))
-  has_lost_id <- grepl("^(id|subject|participant|respondent)$", tolower(colnames(x)[1L])) && anyDuplicated(x[, 1L]) > 0L
-  if (!is_made_up_name(colnames(x)[ncol(x)]) && (has_lost_id || (!anyNA(labels) && any(labels != round(labels))))) {
+  is_named <- length(rownames(x)) > 0L && isFALSE(is_made_up_name(colnames(x)[ncol(x)]))
+  if (is_named && ncol(x) %in% empty_columns && has_variable_as_row_names(x)) {
     input_error(
       "`x` has an empty last ", describe_variables(ncol(x), colnames(x), "column"), ", and row names that look like ",
       "its first column, such as ", quoted(rownames(x)[1L]), " in row 1. read.csv() shifts the columns like this if ",
       "the rows end in a separator and the header does not. Add one to the header, or else drop that column."
     )
   }
+}
+
+# The row names are measurements, or the column that should identify the rows does not.
+has_variable_as_row_names <- function(x) {
+  labels <- text_to_numbers(clean_text(rownames(x)))
+  is_id <- grepl("^(id|subject|participant|respondent)$", colnames(x)[1L], ignore.case = TRUE, useBytes = TRUE)
+  (is_id && anyDuplicated(x[, 1L]) > 0L) || (!anyNA(labels) && any(labels != round(labels)))
 }
 
 # write.csv() puts the row numbers in a first column without a name, which a reader then gives a name of its own.

@@ -56,7 +56,8 @@ penalised_em <- function(input, grid, settings, last, threads, unitless_weights 
     if (!is.null(point$failure)) return(list(point = point))
     # Weights that follow the variances give each step another objective.
     cost <- if (is.null(unitless_weights)) point$objective - point$trace else NA
-    list(point = point, precision = unpack_dense(point$precision[[1L]]) * units, cost = cost)
+    precision <- unpack_dense(point$precision[[1L]]) * units
+    list(point = point, precision = precision, cost = cost, falls_short = !point$converged)
   }
   iterate_em(input$incomplete, last$image, maximise, em_tolerance(settings), settings, threads, last$model)
 }
@@ -77,11 +78,12 @@ reweighted_em <- function(input, grid, settings, last, threads) {
     following <- unitless_penalties(replace(fit, "edge_weights", list(list(wanted))))
     drift <- if (settings$penalty == "adaptive") 0 else grid$lambda * max(abs(following - weights), na.rm = TRUE)
     settled <- drift <= sqrt(10 * settings$tol)
-    if (steps > 0L && settled) break
+    if (steps > 0L && (settled || !run$converged)) break
   }
   run$iterations <- iterations
-  point <- c(run$step$model$point, list(edge_weights = fit$edge_weights, steps = steps, drift = drift, settled = settled))
-  run$step$model$point <- replace(point, "converged", point$converged && settled)
+  point <- last$model$point
+  point$converged <- point$converged && settled
+  run$step$model$point <- c(point, fit["edge_weights"], list(steps = steps, drift = drift, settled = settled))
   run
 }
 

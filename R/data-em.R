@@ -88,14 +88,15 @@ saturated_model <- function(s, largest) {
 }
 
 # Runs EM from `state`. The M-step is `maximise(s, previous_model)`. It gives a model with no `precision` if there is
-# none, and otherwise also the `cost`: -log det(precision) plus any penalty, or NA if no one objective is minimised.
+# none, and otherwise also the `cost`: -log det(precision) plus any penalty, or NA if no one objective is minimised. It
+# may say that it `falls_short` of its tolerance.
 #
 # Gives the last `step` from em_step(), the `iterations`, the last `change`, and whether it `converged`.
 iterate_em <- function(incomplete, state, maximise, tolerance, settings, threads, previous = NULL) {
   take_step <- function(state, previous) em_step(incomplete, state, maximise, previous, threads)
   step <- take_step(state, previous)
   history <- NULL
-  fall <- 0
+  fall <- shortfalls <- 0
   for (iteration in seq_len(settings$max_sweeps)) {
     if (is.null(step$image)) return(list(step = step))
     proposal <- anderson_proposal(history, step)
@@ -103,7 +104,9 @@ iterate_em <- function(incomplete, state, maximise, tolerance, settings, threads
     # shrink too, but the objective goes on falling.
     change <- max(abs(step$residual), abs(proposal - step$state))
     converged <- change <= tolerance && !isTRUE(fall > tolerance)
-    if (converged || iteration == settings$max_sweeps) break
+    # More turns cannot make up for M-steps that run to their own limit.
+    shortfalls <- shortfalls + isTRUE(step$model$falls_short)
+    if (converged || iteration == settings$max_sweeps || shortfalls == 5L) break
 
     following <- take_step(proposal, step$model)
     if (!is.null(history) && !is_improvement(following, step, settings$tol)) {
@@ -144,7 +147,7 @@ is_improvement <- function(following, step, tol) {
 anderson_depth <- 6L
 
 extend_history <- function(history, step, following) {
-  extend <- function(columns, new) cbind(new, if (NCOL(columns) < anderson_depth) columns else columns[, -anderson_depth])
+  extend <- function(old, new) cbind(new, if (NCOL(old) < anderson_depth) old else old[, -anderson_depth])
   list(
     images = extend(history$images, following$image - step$image),
     residuals = extend(history$residuals, following$residual - step$residual)

@@ -111,12 +111,12 @@ row_remedy <- function(row, is_on_top, names) {
 }
 
 # What read.csv() and its like call a column that has no name.
-is_made_up_name <- function(names) grepl("^(X([.][0-9]+)?|[.]{3}[0-9]+|)$", names)
+is_made_up_name <- function(names) grepl("^(X([.][0-9]+)?|[.]{3}[0-9]+|)$", names, useBytes = TRUE)
 
 # One clause for each kind of fault, with its columns and the first cell that has it.
 column_faults <- function(cells, unread, columns, known) {
   faults <- lapply(seq_along(unread), function(k) {
-    column_fault(columns[[unread[k]]], cells[[k]], known[[match(names(columns)[unread[k]], names(known))[1L]]])
+    column_fault(columns[[unread[k]]], cells[[k]], codes_for(names(columns)[unread[k]], known))
   })
   kinds <- vapply(faults, `[[`, "", "kind")
   clauses <- vapply(unique(kinds), function(kind) {

@@ -36,7 +36,7 @@ read_square_cells <- function(table, arg) {
   labels <- if (has_labels) column_text(columns[[1L]])
   read <- read_table(list2DF(columns[seq_along(columns) > has_labels], nrow(table)), arg)
   x <- read$x
-  if (!has_labels && (is.matrix(table) || is.character(attr(table, "row.names")))) rownames(x) <- rownames(table)
+  if (!has_labels) rownames(x) <- own_row_names(table)
 
   # A triangle without its diagonal has an empty row and column of its own, so only those without a name are spare.
   spare_rows <- rowSums(!is.na(x)) == 0 & if (has_labels) is.na(labels) else FALSE

@@ -12,41 +12,46 @@ read_table <- function(table, arg, code_text = FALSE, known = NULL) {
     return(list(x = table))
   }
   columns <- table_columns(table)
-  read <- list(codes = NULL, ordered = which(vapply(columns, is.ordered, NA, USE.NAMES = FALSE)))
-  numbers <- columns
-  for (j in which(vapply(columns, function(column) is.object(column) || !holds_numbers(column), NA))) {
-    column <- read_column(columns[[j]], code_text, known[[match(names(columns)[j], names(known))[1L]]])
-    numbers[j] <- list(column$values)
-    if (isTRUE(column$from_text)) read$from_text <- c(read$from_text, j)
-    if (!is.null(column$codes)) {
-      if (is.null(read$codes)) read$codes <- stats::setNames(vector("list", length(columns)), names(columns))
-      read$codes[[j]] <- column$codes
-    }
-  }
-  unread <- which(vapply(numbers, is.null, NA))
-  if (length(unread) > 0L) unreadable_table_error(columns, unread, arg, known)
+  special <- unname(which(vapply(columns, function(column) is.object(column) || !holds_numbers(column), NA)))
+  read <- lapply(special, function(j) read_column(columns[[j]], code_text, codes_for(names(columns)[j], known)))
+  if (any(lengths(read) == 0L)) unreadable_table_error(columns, special[lengths(read) == 0L], arg, known)
 
-  x <- as.double(unlist(numbers, use.names = FALSE))
+  x <- as.double(unlist(replace(columns, special, lapply(read, `[[`, "values")), use.names = FALSE))
   dim(x) <- c(nrow(table), length(columns))
-  has_row_names <- is.matrix(table) || is.character(attr(table, "row.names"))
-  dimnames(x) <- list(if (has_row_names) rownames(table), names(columns))
-  c(list(x = x), read)
+  dimnames(x) <- list(own_row_names(table), names(columns))
+  codes <- lapply(read, `[[`, "codes")
+  list(
+    x = x, from_text = special[vapply(read, function(column) isTRUE(column$from_text), NA)],
+    ordered = special[vapply(columns[special], is.ordered, NA)],
+    codes = if (any(lengths(codes) > 0L)) replace(lapply(columns, function(column) NULL), special, codes)
+  )
 }
 
-# A data frame, or a matrix without a class.
+codes_for <- function(name, known) known[[match(name, names(known))[1L]]]
+
+# The row numbers of a data frame are not names.
+own_row_names <- function(table) if (is.matrix(table) || is.character(attr(table, "row.names"))) rownames(table)
+
+# A data frame, or a matrix of plain numbers or text.
 as_base_table <- function(table, arg) {
   if (isS4(table)) table <- from_s4_table(table, arg)
   if (is.data.frame(table)) return(table)
-  if (is.object(table) && is.matrix(table) && holds_numbers(table)) {
-    return(matrix(own_numbers(table), nrow(table), dimnames = dimnames(table)))
+  if (!is.matrix(table)) {
+    # Subscripts such as s[-1, -1] drop a 1 x 1 matrix to a number.
+    if (is.numeric(table) && length(table) == 1L) return(matrix(own_numbers(table)))
+    not_a_table_error(table, arg)
   }
-  # Subscripts such as s[-1, -1] drop a 1 x 1 matrix to a number.
-  if (is.numeric(table) && length(table) == 1L && !is.matrix(table)) table <- matrix(own_numbers(table))
-  if (is.matrix(table) && (is.numeric(table) || is.logical(table) || is.character(table))) return(table)
+  if (holds_numbers(table)) {
+    return(if (is.object(table)) matrix(own_numbers(table), nrow(table), dimnames = dimnames(table)) else table)
+  }
+  if (is.character(table)) table else not_a_table_error(table, arg)
+}
+
+not_a_table_error <- function(value, arg) {
   input_error(
-    "`", arg, "` must be a numeric matrix or a data frame, not ", describe_value(table), ".",
-    if (is.list(table) && is.matrix(table[["cov"]])) " Its element `cov` is a covariance matrix.",
-    if (is.character(table) && length(table) == 1L) " If that is a file, read it first, as with read.csv()."
+    "`", arg, "` must be a numeric matrix or a data frame, not ", describe_value(value), ".",
+    if (is.list(value) && is.matrix(value[["cov"]])) " Its element `cov` is a covariance matrix.",
+    if (is.character(value) && length(value) == 1L) " If that is a file, read it first, as with read.csv()."
   )
 }
 
@@ -109,19 +114,21 @@ read_new_data <- function(table, fit, arg) {
 
 # One message for all the `notes` on what was dropped or recoded.
 report_tidying <- function(notes, arg) {
-  if (length(notes) > 0L) glassox_message("glassox_table_tidied", "In `", arg, "`: ", paste(notes, collapse = "; "), ".")
+  if (length(notes) == 0L) return(invisible())
+  glassox_message("glassox_table_tidied", "In `", arg, "`: ", paste(notes, collapse = "; "), ".")
 }
 
 describe_recoding <- function(table) {
+  if (is.null(table$codes) && length(table$from_text) == 0L) return(NULL)
   names <- colnames(table$x)
   coded <- setdiff(which(lengths(table$codes) > 0L), table$ordered)
-  codings <- vapply(table$codes[coded], function(codes) paste(quoted(names(codes)), "as", codes, collapse = " and "), "")
+  codings <- vapply(table$codes[coded], function(codes) enumerate(paste(quoted(names(codes)), "as", codes)), "")
   notes <- vapply(unique(codings), function(coding) {
     paste("coded", coding, "in", describe_variables(coded[codings == coding], names, "column"))
   }, "")
   if (length(notes) > 4L) {
     notes <- c(notes[1:3], paste("coded", count_of(sum(!codings %in% names(notes)[1:3]), "more column"), "likewise"))
   }
-  as_numbers <- table$from_text
-  c(if (length(as_numbers) > 0L) paste("read the text in", describe_variables(as_numbers, names, "column"), "as numbers"), notes)
+  if (length(table$from_text) == 0L) return(notes)
+  c(paste("read the text in", describe_variables(table$from_text, names, "column"), "as numbers"), notes)
 }

@@ -28,26 +28,34 @@ text_to_numbers <- function(text) {
 # As read_column(). The `codes` are those of an earlier table, or NULL.
 read_text <- function(column, code_text, codes) {
   text <- column_text(column)
-  labels <- if (is.factor(column)) clean_text(levels(column)) else unique(text)
-  if (is.null(codes) && is.ordered(column)) {
-    codes <- stats::setNames(as.double(seq_along(labels)), labels)[!is.na(labels)]
-  }
+  if (is.null(codes) && is.ordered(column)) codes <- level_codes(column)
   if (is.null(codes)) {
-    labels <- without_blanks(intersect(labels, text))
+    labels <- labels_in_order(column, text)
     numbers <- text_to_numbers(labels)
-    if (!anyNA(numbers) && !(code_text && is_reversed_pair(column, labels, numbers))) {
+    if (!anyNA(numbers) && !is_reversed_pair(column, labels, numbers, code_text)) {
       return(list(values = numbers[match(text, labels)], from_text = length(labels) > 0L))
     }
-    if (!is.factor(column)) labels <- labels[order(tolower(labels), labels, method = "radix")]
     codes <- if (code_text) two_value_codes(labels)
   }
   values <- apply_codes(text, codes)
-  if (!is.null(codes) && identical(is.na(values), is.na(text))) list(values = values, codes = codes)
+  if (identical(is.na(values), is.na(text))) list(values = values, codes = codes)
+}
+
+level_codes <- function(column) {
+  labels <- clean_text(levels(column))
+  stats::setNames(as.double(seq_along(labels)), labels)[!is.na(labels)]
+}
+
+# The values that occur, in the order of the levels or else of the alphabet, whatever the locale.
+labels_in_order <- function(column, text) {
+  if (is.factor(column)) return(without_blanks(intersect(clean_text(levels(column)), text)))
+  labels <- without_blanks(unique(text))
+  labels[order(tolower(labels), labels, method = "radix")]
 }
 
 # Two levels that are numbers count as those, unless they were put in an order that no sorting gives.
-is_reversed_pair <- function(column, labels, numbers) {
-  is.factor(column) && length(labels) == 2L && is.unsorted(numbers) && is.unsorted(labels)
+is_reversed_pair <- function(column, labels, numbers, code_text) {
+  code_text && is.factor(column) && length(labels) == 2L && is.unsorted(numbers) && is.unsorted(labels)
 }
 
 # NULL if there are more values, or one of them is a fault and not an answer.

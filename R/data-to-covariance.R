@@ -57,7 +57,9 @@ check_data_settings <- function(settings) {
   if (settings$correlation == "pearson") return(invisible())
   choice <- paste0("`correlation = \"", settings$correlation, "\"`")
   if (!settings$standardize) {
-    input_error(choice, " uses ranks, which have no units, so it cannot give a covariance. Leave `standardize` as TRUE.")
+    input_error(
+      choice, " uses ranks, which have no units, so it cannot give a covariance. Leave `standardize` as TRUE."
+    )
   }
   if (settings$missing == "em") {
     input_error(

@@ -61,14 +61,14 @@ plain_inputs <- function(data, batch, settings, threads) {
   p <- ncol(data$x)
   batch <- lapply(batch, function(rows) if (rows[1L] < 0L) seq_len(nrow(data$x))[rows] else rows)
   found <- native_resampled(data, batch, settings$standardize, threads)
-  description <- describe_observations(data)
+  whole <- describe_observations(data)
   lapply(seq_along(batch), function(k) {
     own <- (k - 1L) * p + seq_len(p)
     estimate <- list(s = matrix(found$s[, k], p), mean = found$mean[own], sd = found$sd[own])
     if (!all(is_representable(estimate$sd^2))) return(NULL)
-    description$rows <- length(batch[[k]])
-    n <- if (description$weighted) kish_size(data$weights[batch[[k]]]) else as.double(description$rows)
-    new_input(estimate, data, n, settings, description)
+    rows <- batch[[k]]
+    n <- if (whole$weighted) kish_size(data$weights[rows]) else as.double(length(rows))
+    new_input(estimate, data, n, settings, replace(whole, "rows", length(rows)))
   })
 }
 

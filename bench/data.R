@@ -42,7 +42,8 @@ record_data <- function(settings, workload, x, ours, theirs = NULL, kind = "fit"
 
 bench_data <- function(settings) {
   answers <- skewed_answers(2000, 60)
-  record_data(settings, "simulated, polychoric", answers, list(correlation = "polychoric"), list(ordered = names(answers)))
+  ordered <- list(ordered = names(answers))
+  record_data(settings, "simulated, polychoric", answers, list(correlation = "polychoric"), ordered)
   record_data(settings, "simulated, EM", scores_with_gaps(2000, 25), list(missing = "em"), list(missing = "fiml"))
 
   bfi <- package_data("bfi", "psych")[1:25]

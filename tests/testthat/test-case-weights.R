@@ -47,7 +47,9 @@ test_that("wide data keep a weighted root in place of S", {
 
 test_that("n is the effective sample size", {
   n_of <- function(x, weights, ...) glassox(x, 1, case_weights = weights, missing = "pairwise", ...)$n
-  for (weights in list(fading, repeats, 1000 * repeats)) expect_equal(n_of(mixed, weights), sum(weights)^2 / sum(weights^2))
+  for (weights in list(fading, repeats, 1000 * repeats)) {
+    expect_equal(n_of(mixed, weights), sum(weights)^2 / sum(weights^2))
+  }
   expect_identical(n_of(mixed, repeats > 1), as.double(sum(repeats > 1)))
   expect_identical(glassox(mixed, 1, case_weights = repeats, n = 150)$n, 150)
   seen <- !is.na(with_gaps(mixed, 0.2))

@@ -48,7 +48,8 @@ test_that("a resample gets the fit that its rows would get alone", {
   )
   for (choice in choices) {
     fit_to <- function(rows) {
-      do.call(glassox, c(list(x[rows, ], c(0.3, 0.1)), modifyList(choice, list(case_weights = choice$case_weights[rows]))))
+      choice$case_weights <- choice$case_weights[rows]
+      do.call(glassox, c(list(x[rows, ], c(0.3, 0.1)), choice))
     }
     fields <- c("S", "n", "center", "scale", "objective", "edges")
     job <- do.call(resampling_job, c(list(x), choice))

@@ -34,7 +34,8 @@ test_that("codes that SPSS declares missing are missing", {
   stored <- replace(answers$calm, 1:4, c(99, 98, 99, 97))
   expected <- s_from(with_column("calm", replace(stored, 1:4, NA)), missing = "pairwise")
   columns <- list(
-    haven::labelled_spss(stored, c(refused = 99), na_values = 97:99), haven::labelled_spss(stored, na_range = c(90, Inf)),
+    haven::labelled_spss(stored, c(refused = 99), na_values = 97:99),
+    haven::labelled_spss(stored, na_range = c(90, Inf)),
     haven::labelled_spss(as.character(stored), na_values = c("97", "98", "99"))
   )
   for (column in columns) {
@@ -99,7 +100,8 @@ test_that("new rows get the codes of the fit", {
   fit <- suppressMessages(glassox(table, 0.1))
   new <- data.frame(id = "a", calm = ordered(7), tidy = NA, kind = "yes", income = "2.5")
   expect_identical(read_new_data(new, fit, "new")[1, ], c(calm = 3, tidy = NA, kind = 1, income = 2.5))
-  expect_input_error(read_new_data(replace(new, "kind", "maybe"), fit, "new"), "\"maybe\" in row 1", "\"no\" or \"yes\"")
+  new$kind <- "maybe"
+  expect_input_error(read_new_data(new, fit, "new"), "\"maybe\" in row 1", "\"no\" or \"yes\"")
 })
 
 test_that("a spoilt cell is shown with its row and its cause", {
@@ -124,7 +126,9 @@ test_that("a spoilt cell is shown with its row and its cause", {
 })
 
 test_that("a file that was read wrongly is told from a spoilt cell", {
-  refused <- function(lines, ..., header = TRUE) expect_input_error(glassox(read.csv(text = lines, header = header)), ...)
+  refused <- function(lines, ..., header = TRUE) {
+    expect_input_error(glassox(read.csv(text = lines, header = header)), ...)
+  }
   lines <- csv_lines()
   for (sep in c(";", "\t", "|", " ")) refused(csv_lines(sep = sep), "separator", "row 1", encodeString(sep))
   expect_input_error(glassox(read.csv2(text = lines)), "separator", "sep = \",\"")
@@ -144,7 +148,8 @@ test_that("repeated names and row numbers are kept, with a warning", {
   repeated <- setNames(answers, c("calm", "calm", "kind", "income"))
   expect_warning(s <- s_from(repeated), "\"calm\"", class = "glassox_repeated_names")
   expect_identical(unname(s), unname(s_from(answers)))
-  expect_warning(s_from(read.csv(text = capture.output(write.csv(answers)))), "row.names", class = "glassox_row_numbers")
+  numbered <- read.csv(text = capture.output(write.csv(answers)))
+  expect_warning(s_from(numbered), "row.names", class = "glassox_row_numbers")
   expect_silent(s_from(setNames(answers, c("X", "Y", "Z", "W"))))
 })
 

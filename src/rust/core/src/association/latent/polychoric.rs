@@ -12,7 +12,7 @@ struct Cell {
 
 pub fn correlation(a: &Ordinal, b: &Ordinal, weights: &[f64]) -> f64 {
     let height = a.cuts.len();
-    let mut table = vec![0.0; height * b.cuts.len()];
+    let mut table = memory::zeros::<f64>(height * b.cuts.len());
     for ((&row, &column), weight) in a.categories.iter().zip(&b.categories).zip(weights) {
         table[usize::from(column) * height + usize::from(row)] += weight;
     }
@@ -20,7 +20,7 @@ pub fn correlation(a: &Ordinal, b: &Ordinal, weights: &[f64]) -> f64 {
         fill_lone_empty_cell(&mut table);
     }
     let all = table.iter().enumerate().map(|(k, &weight)| Cell { row: k % height, column: k / height, weight });
-    let cells: Vec<Cell> = all.filter(|cell| cell.row > 0 && cell.column > 0 && cell.weight > 0.0).collect();
+    let cells = memory::collect(all.filter(|cell| cell.row > 0 && cell.column > 0 && cell.weight > 0.0));
 
     let start = rough_correlation(cells.iter().map(|cell| (cell.row as f64, cell.column as f64, cell.weight)));
     // Grouping weakens a correlation by about a tenth.
@@ -90,7 +90,7 @@ struct Corners<const N: usize> {
 impl<const N: usize> Corners<N> {
     fn new(rows: &[Cut], columns: impl Iterator<Item = Cut>, at: impl Fn(f64, f64) -> [f64; N]) -> Self {
         let finite = |h: f64, k: f64| if h.is_finite() && k.is_finite() { at(h, k) } else { [0.0; N] };
-        let values = columns.flat_map(|column| rows.iter().map(move |row| finite(row.at, column.at))).collect();
+        let values = memory::collect(columns.flat_map(|column| rows.iter().map(move |row| finite(row.at, column.at))));
         Self { values, height: rows.len() }
     }
 

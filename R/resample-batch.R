@@ -5,7 +5,8 @@
 # Enough resamples for the threads to share, and enough batches for a progress bar or for the workers of a plan.
 batch_size <- function(job, count) {
   if (!fits_side_by_side(ncol(job$x), job$threads)) return(1)
-  wanted <- if (suppressWarnings(has_future_plan())) count / 200 else max(count / 20, 4 * job$threads)
+  fewest <- job$threads * if (job$progress) 1 else 4
+  wanted <- if (suppressWarnings(has_future_plan())) count / 200 else max(count / 20, fewest)
   ceiling(min(wanted, max(job$threads, 3e7 / (24 * ncol(job$x)^2 + 16 * nrow(job$x)))))
 }
 

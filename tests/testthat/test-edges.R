@@ -66,9 +66,10 @@ test_that("components agree with igraph's", {
 test_that("blank and repeated names get distinct labels, which `zero` takes back", {
   x <- as.matrix(attitude)[, 1:5]
   colnames(x) <- c("a", "a", NA, "", "V3")
-  edges <- edge_list(glassox(x, lambda = 0))
+  fit_with <- function(...) suppressWarnings(glassox(x, lambda = 0, ...), classes = "glassox_repeated_names")
+  edges <- edge_list(fit_with())
   expect_setequal(c(edges$from, edges$to), c("a", "a.1", "V3.1", "V4", "V3"))
-  expect_identical(precision(glassox(x, 0, zero = c("a.1", "V4")))[2, 4], 0)
+  expect_identical(precision(fit_with(zero = c("a.1", "V4")))[2, 4], 0)
 
   strongest <- edge_list(glassox(unname(x), lambda = 0.1))[1, c("from", "to")]
   expect_identical(precision(glassox(unname(x), lambda = 0.1, zero = strongest))[1, 2], 0)

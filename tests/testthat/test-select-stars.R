@@ -23,7 +23,7 @@ test_that("the choice is within one step of huge's", {
 
 test_that("the stability of nearly full graphs does not count", {
   withr::local_seed(1)
-  net <- select_stars(named_chain(), c(0.9, 0.8, 0.1, 0))
+  net <- at_any_end(select_stars(named_chain(), c(0.9, 0.8, 0.1, 0)))
   expect_identical(net$scores$score[4], 0)
   expect_identical(net$lambda, 0.8)
 })

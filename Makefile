@@ -61,8 +61,8 @@ oldest-rust: needs-chroot ## check that the code compiles with the oldest Rust t
 debian13: needs-chroot dist ## run the demo and the tests, and install the tarball, on a stock Debian 13
 	sh tools/debian13.sh 'make demo test; R CMD INSTALL --library=.build/library $(TARBALL)' $(TARBALL)
 
-aarch64: needs-chroot ## run the core's tests on 64-bit ARM, under qemu
-	sh tools/debian13.sh 'sh tools/test-aarch64.sh'
+aarch64: needs-chroot ## run the core's tests on 64-bit ARM, under qemu; ARGS go to the test programs
+	sh tools/debian13.sh 'sh tools/test-aarch64.sh $(ARGS)'
 
 bench: needs-bench library ## run the benchmarks; ARGS=help lists the options
 	$(RSCRIPT) bench/run.R bench data="$(SHARED)/data" $(ARGS)

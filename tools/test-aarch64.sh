@@ -12,4 +12,4 @@ fi
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64
 cargo test --release --locked --no-fail-fast --workspace --exclude glassox --no-default-features \
-  --manifest-path src/rust/Cargo.toml --target aarch64-unknown-linux-gnu
+  --manifest-path src/rust/Cargo.toml --target aarch64-unknown-linux-gnu -- "$@"

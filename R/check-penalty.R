@@ -110,14 +110,15 @@ match_variables <- function(wanted, p, variables) {
 }
 
 #' @name glassox
-#' @param penalty `"lasso"`, or one that shrinks strong edges less: `"adaptive"`, `"scad"` or `"mcp"`. See Other penalties.
+#' @param penalty `"lasso"`, or one that shrinks strong edges less: `"adaptive"`, `"scad"` or `"mcp"`. See Other
+#'   penalties.
 #' @param shape For `"adaptive"` a positive power, by default 1. For `"scad"` a number above 2, by default 3.7, and for
 #'   `"mcp"` one above 1, by default 3: an edge whose partial correlation is over `shape * lambda` is not penalised.
 #' @section Other penalties:
 #' The lasso shrinks the true edges, and false ones make up the difference. The other penalties start from the lasso at
-#' each `lambda`, and solve weighted problems with `L[i, j] = lambda * w * m * sqrt(S[i, i] * S[j, j])`, so that units do
-#' not matter. Here `w` is the pair's entry of `weights`. The multiplier `m` is 1 on the diagonal, and off it depends on
-#' the pair's partial correlation through `u = abs(partial_cor) / (lambda * w)`:
+#' each `lambda`, and solve weighted problems with `L[i, j] = lambda * w * m * sqrt(S[i, i] * S[j, j])`, so that units
+#' do not matter. Here `w` is the pair's entry of `weights`. The multiplier `m` is 1 on the diagonal, and off it depends
+#' on the pair's partial correlation through `u = abs(partial_cor) / (lambda * w)`:
 #'
 #' | `penalty` | `m` | Steps |
 #' |---|---|---|
@@ -125,19 +126,21 @@ match_variables <- function(wanted, p, variables) {
 #' | `"scad"` | `(shape - u) / (shape - 1)`, cut to lie from 0 to 1 | until `m` stops changing |
 #' | `"mcp"` | `1 - u / shape`, or 0 if that is negative | until `m` stops changing |
 #'
-#' The `objective` and `gap` are those of the last weighted problem, whose `L` [penalty_matrix()] gives. For SCAD and MCP
-#' the estimate is a stationary point: it solves the problem with its own weights. It is not a proved global minimum, and
-#' where there are several such points, the order of the variables can decide which is found. With few observations and
-#' `penalize_diagonal = FALSE`, small penalties may have none.
+#' The `objective` and `gap` are those of the last weighted problem, whose `L` [penalty_matrix()] gives. For SCAD and
+#' MCP the estimate is a stationary point: it solves the problem with its own weights. It is not a proved global
+#' minimum, and where there are several such points, the order of the variables can decide which is found. With few
+#' observations and `penalize_diagonal = FALSE`, small penalties may have none.
 #'
-#' The fit has three more entries for each penalty. `edge_weights` holds `w * m` for the pairs that were edges before the
-#' last step, as the slots `i`, `p` and `x` of an upper triangular sparse matrix. `steps` is the number of weighted
+#' The fit has three more entries for each penalty. `edge_weights` holds `w * m` for the pairs that were edges before
+#' the last step, as the slots `i`, `p` and `x` of an upper triangular sparse matrix. `steps` is the number of weighted
 #' problems, at most 300 or `max_sweeps`. `drift` is the most that another would change `lambda * w * m`: a fit has
 #' converged only if that is under `sqrt(10 * tol)`.
 NULL
 
 # Each shape must be above its `least`.
-penalty_shapes <- list(adaptive = c(usual = 1, least = 0), scad = c(usual = 3.7, least = 2), mcp = c(usual = 3, least = 1))
+penalty_shapes <- list(
+  adaptive = c(usual = 1, least = 0), scad = c(usual = 3.7, least = 2), mcp = c(usual = 3, least = 1)
+)
 
 # The entries of a fit's `settings` that name its penalty. They are arguments of glassox(), as all its settings are.
 penalty_settings <- function(penalty, shape) {

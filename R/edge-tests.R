@@ -4,13 +4,13 @@
 #' There may be more variables than observations.
 #'
 #' With at least three observations a variable, the estimates are the sample partial correlations, which need no
-#' sparsity. With fewer, they come from the debiased `2 * Theta - Theta %*% S %*% Theta` of Jankova and van de Geer, which
-#' assumes that the true network is sparse. `Theta` is the lasso at `sqrt(log(p) / n)`, with 4% of that penalty on the
-#' edges that [select_network()] finds at a `threshold` of 0.5. The intervals and tests are made on Fisher's `atanh`
+#' sparsity. With fewer, they come from the debiased `2 * Theta - Theta %*% S %*% Theta` of Jankova and van de Geer,
+#' which assumes that the true network is sparse. `Theta` is the lasso at `sqrt(log(p) / n)`, with 4% of that penalty on
+#' the edges that [select_network()] finds at a `threshold` of 0.5. The intervals and tests are made on Fisher's `atanh`
 #' scale. `vignette("choosing")` has their simulated coverage and false discovery rate.
 #'
 #' The standard errors are those of complete Gaussian rows of equal weight. For rank or polychoric correlations, case
-#' weights, or missing values that were not dropped, they are not exact and most often too small: a warning of class
+#' weights, or missing values that were not dropped, they are widened by an approximation, and a warning of class
 #' `glassox_approximate_tests` says so. An `S` that you give is taken to be a plain covariance or correlation matrix.
 #'
 #' @inheritParams select_network
@@ -85,7 +85,8 @@ relaxed_network <- function(network, input, arguments, threads, progress) {
 
 # Of the user's `arguments`, this takes those that describe the data and the solver.
 lasso_or_null <- function(input, arguments, lambda, weights, threads, progress) {
-  own <- list(lambda = lambda, weights = weights, zero = NULL, penalize_diagonal = FALSE, penalty = "lasso", shape = NULL)
+  own <- list(lambda = lambda, weights = weights, zero = NULL, penalize_diagonal = FALSE)
+  own <- c(own, penalty_settings("lasso", NULL))
   tryCatch(
     do.call(glassox, c(list(input, threads = threads, progress = progress), replace(arguments, names(own), own))),
     glassox_no_solution = function(condition) NULL
@@ -99,7 +100,9 @@ fisher_tests <- function(estimate, level) {
   root <- sqrt(unname(diag(estimate$precision)))
   limit <- 1 - .Machine$double.eps
   partial_cor <- pmin(pmax(-estimate$precision[cbind(from, to)] / root[from] / root[to], -limit), limit)
-  spread <- 1 / sqrt(pmax(estimate$fit[["n"]] - 3 - (estimate$given[from] + estimate$given[to]) / 2, 1))
+  widening <- sqrt(variance_inflation(estimate$fit))
+  freedom <- pmax(estimate$fit[["n"]] - 3 - (estimate$given[from] + estimate$given[to]) / 2, 1)
+  spread <- sqrt(widening[from] * widening[to] / freedom)
   centre <- atanh(partial_cor)
   margin <- stats::qnorm((1 + level) / 2) * spread
   list(
@@ -112,8 +115,8 @@ warn_approximate_tests <- function(fit) {
   departures <- departures_from_gaussian(fit)
   if (length(departures) == 0L) return(invisible())
   glassox_warning(
-    "glassox_approximate_tests", "The standard errors assume complete Gaussian rows of equal weight, but these data are ",
-    enumerate(departures), ". The intervals may be too narrow and the p-values too small. For intervals that follow ",
-    "the data, use `bootstrap_edges(x, lambda = 0, ...)` if there are many more rows than variables."
+    "glassox_approximate_tests", "The standard errors are not exact, as the data are ", enumerate(departures), ". ",
+    "They allow for that only roughly, so the intervals may be too narrow and the p-values too small. With many more ",
+    "rows than variables, `bootstrap_edges(x, lambda = 0, ...)` gives intervals that follow the data."
   )
 }

@@ -78,11 +78,12 @@ subset_fit <- function(fit, index) {
   fit
 }
 
-# One path from `fits` to the same data at decreasing penalties. Its other elements are those of `like`.
-join_fits <- function(fits, like) {
-  fields <- penalty_fields(like)
-  like[fields] <- lapply(fields, function(field) do.call(c, lapply(fits, `[[`, field)))
-  like
+# One path from `fits` to the same data at decreasing penalties. Its other elements are those of the last.
+join_fits <- function(fits) {
+  path <- fits[[length(fits)]]
+  fields <- penalty_fields(path)
+  path[fields] <- lapply(fields, function(field) do.call(c, lapply(fits, `[[`, field)))
+  path
 }
 
 # A selection holds the path that it chose from.

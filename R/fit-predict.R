@@ -8,8 +8,8 @@
 #' in the values of `newdata`, so they are an approximation.
 #'
 #' @param object A result of [glassox()], of a selection such as [select_network()], or of [refit()].
-#' @param newdata Rows as for `x` in [glassox()], or a vector for one row. If it and the fit both have names, columns are
-#'   matched by name and any others are ignored. Otherwise they are matched by position.
+#' @param newdata Rows as for `x` in [glassox()], or a vector for one row. If it and the fit both have names, columns
+#'   are matched by name and any others are ignored. Otherwise they are matched by position.
 #' @inheritParams partial_cor
 #' @return A matrix with the rows of `newdata`, and its columns that are variables of the fit, in its order.
 #' @seealso [simulate.glassox()]
@@ -28,9 +28,10 @@ predict.glassox <- function(object, newdata, lambda = NULL, ...) {
   if (is.atomic(newdata) && is.null(dim(newdata)) && length(newdata) == fit$p) newdata <- t(newdata)
   values <- read_new_data(newdata, fit, "newdata")
   columns <- match_columns(values, fit)
-  if (any(is.infinite(values))) {
+  infinite <- which(colSums(is.infinite(values)) > 0)
+  if (length(infinite) > 0L) {
     input_error(
-      "`newdata` has infinite values in ", describe_variables(which(colSums(is.infinite(values)) > 0), colnames(values)),
+      "`newdata` has infinite values in ", describe_variables(infinite, colnames(values), "column"),
       ". Make them NA to have them predicted."
     )
   }
@@ -46,7 +47,7 @@ match_columns <- function(values, fit) {
   given <- colnames(values)
   if (is.null(given) || is.null(fit$variables) || identical(given, fit$variables)) {
     if (ncol(values) == fit$p) return(seq_len(fit$p))
-    input_error("`newdata` has ", count_of(ncol(values), "column"), ", but the fit has ", count_of(fit$p, "variable"), ".")
+    input_error("`newdata` has ", count_of(ncol(values), "column"), ", but the fit has ", fit$p, ". Give them all.")
   }
   columns <- match(fit$variables, given)
   if (anyNA(columns)) {
@@ -62,8 +63,8 @@ match_columns <- function(values, fit) {
   columns
 }
 
-# The fitted Gaussian, as `center + scale * y` where the `precision` of y has a unit diagonal, so that no choice of units
-# makes it look singular. That is a base matrix if it is small, and otherwise sparse.
+# The fitted Gaussian, as `center + scale * y` where the `precision` of y has a unit diagonal, so that no choice of
+# units makes it look singular. That is a base matrix if it is small, and otherwise sparse.
 unit_gaussian <- function(fit) {
   packed <- fit$precisions[[1L]]
   at <- packed_positions(packed)

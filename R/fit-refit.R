@@ -64,15 +64,16 @@ refit_remedy <- "Refit the sparser graph of a larger `lambda`."
 warn_refit_stopped <- function(refitted, fit) {
   glassox_warning(
     "glassox_not_converged", "The refit of ", count_of(refitted$edges, "edge"), " stopped at a gap per variable of ",
-    describe_number(refitted$gap), ", above `tol` = ", fit$settings$tol, ". The graph may be too dense for the data to ",
-    "determine. ", refit_remedy, " Or give glassox() a larger `max_sweeps`."
+    describe_number(refitted$gap), ", above `tol` = ", fit$settings$tol, ". The graph may be too dense for the ",
+    "data to determine. ", refit_remedy, " Or give glassox() a larger `max_sweeps`."
   )
 }
 
 # `fit` need only name the variables.
 refit_failure <- function(failure, fit) {
   if (failure$kind == "too_large") {
-    memory_error(failure$bytes, describe_excess(failure$bytes, "refitting the largest part of the graph that cycles join", refit_remedy))
+    work <- "refitting the largest part of the graph that cycles join"
+    memory_error(failure$bytes, describe_excess(failure$bytes, work, refit_remedy))
   }
   at_fault <- describe_variables(sort(failure$variables), fit$variables)
   if (failure$kind == "no_variance") {

@@ -1,7 +1,7 @@
 #' Simulate from a fit
 #'
-#' Draws rows from the fitted Gaussian, in the units of the data. A fit that was made from `S`, or saved without `center`
-#' and `scale`, gives centred rows on the scale of `S`. No dense matrix is formed for a large network.
+#' Draws rows from the fitted Gaussian, in the units of the data. A fit that was made from `S`, or saved without
+#' `center` and `scale`, gives centred rows on the scale of `S`. No dense matrix is formed for a large network.
 #'
 #' @inheritParams predict.glassox
 #' @param nsim The number of rows.
@@ -28,7 +28,7 @@ simulate.glassox <- function(object, nsim = 1, seed = NULL, lambda = NULL, ...) 
   } else {
     check_number(seed, "seed", -.Machine$integer.max, .Machine$integer.max)
     before <- globalenv()[[".Random.seed"]]
-    on.exit(if (is.null(before)) rm(".Random.seed", envir = globalenv()) else assign(".Random.seed", before, globalenv()))
+    on.exit(restore_stream(before))
     set.seed(seed)
     state <- structure(seed, kind = as.list(RNGkind()))
   }
@@ -37,6 +37,10 @@ simulate.glassox <- function(object, nsim = 1, seed = NULL, lambda = NULL, ...) 
   rows <- t(model$center + model$scale * if (nsim > 0) correlate(noise, model$precision) else noise)
   colnames(rows) <- variable_labels(fit)
   structure(as.data.frame(rows), seed = state)
+}
+
+restore_stream <- function(state) {
+  if (is.null(state)) rm(".Random.seed", envir = globalenv()) else assign(".Random.seed", state, envir = globalenv())
 }
 
 # Gives each column of standard normal `noise` this precision.

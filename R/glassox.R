@@ -113,7 +113,8 @@
 #'   `S` is never formed it is `NULL`, and `z` is a matrix whose [crossprod()] is `S`.
 #'
 #'   A fit to `x` also has the `center` and `scale` of the variables, and `data`, a list: the number of `rows` used,
-#'   whether they were `weighted` or `incomplete`, which columns were `ordinal`, the `codes` given to labels, and for
+#'   whether they were `weighted` or `incomplete`, which columns were `ordinal` and the `reliability` of each as a
+#'   measure of its latent variable, the `codes` given to labels, and for
 #'   `em` whether it was `penalised`, its `iterations` and whether it `converged`.
 #' @references Mazumder, R. and Hastie, T. (2012). The graphical lasso: new insights and alternatives.
 #'   *Electronic Journal of Statistics* 6, 2125--2149. \doi{10.1214/12-EJS740}

@@ -12,12 +12,9 @@ native_refit <- function(graphs, s, z, ridge, tol, max_sweeps, threads, memory_l
 # Adds and removes single edges, from the pattern of the packed `start`, until the edges are the pairs whose probability
 # is over `threshold`. A pair in `zero` or of infinite weight is never added, and one of no weight never removed.
 #
-# With `calibrates`, the spread of the tests is estimated and not taken as one.
-#
-# Gives the edges `from` < `to` in the order of a packed matrix, their `probability`, the number of edges `expected` among
-# all pairs, and the `spread`. Or only a `failure`, as for native_solve().
-native_search <- function(start, s, z, ridge, n, threshold, calibrates, weights, zero, threads, memory_limit,
-                          progress = NULL) {
+# Gives the edges `from` < `to` in the order of a packed matrix, their `probability`, and the number of edges `expected`
+# among all pairs. Or only a `failure`, as for native_solve().
+native_search <- function(start, s, z, ridge, n, threshold, weights, zero, threads, memory_limit, progress = NULL) {
   penalize_diagonal <- FALSE # nolint: object_usage_linter.
   call_native("search", environment(), threads, progress)
 }

@@ -5,7 +5,8 @@ check_groups <- function(groups, fit, type) {
   if (is.null(groups)) return(NULL)
   if (!"network" %in% type) input_error("`groups` colours the nodes of a network. Use `type = \"network\"`.")
   if (is.list(groups)) return(groups_from_list(groups, fit))
-  if (is.atomic(groups) && !is.null(names(groups)) && !is.null(fit$variables) && !identical(names(groups), fit$variables)) {
+  both_named <- !is.null(names(groups)) && !is.null(fit$variables)
+  if (is.atomic(groups) && both_named && !identical(names(groups), fit$variables)) {
     return(groups_from_list(split(names(groups), groups, drop = TRUE), fit))
   }
   if (!is.atomic(groups) || length(groups) != fit$p) {
@@ -24,8 +25,8 @@ groups_from_list <- function(groups, fit) {
     index <- match(group, if (is.numeric(group)) seq_len(fit$p) else variable_labels(fit))
     if (anyNA(index)) {
       input_error(
-        "`groups` has ", describe_value(as.vector(group[is.na(index)])[1L]), ", which is neither a variable's name nor ",
-        "a position from 1 to ", fit$p, ". Correct it, or leave it out."
+        "`groups` has ", describe_value(as.vector(group[is.na(index)])[1L]), ", which is neither a variable's name ",
+        "nor a position from 1 to ", fit$p, ". Correct it, or leave it out."
       )
     }
     unique(index)

@@ -2,7 +2,7 @@
 
 describe_criterion <- function(criterion) {
   switch(criterion$name,
-    ebic = paste0("EBIC (gamma = ", format(criterion$gamma), ")", if (isTRUE(criterion$refit)) " of the refitted graphs"),
+    ebic = paste0("EBIC (gamma = ", format(criterion$gamma), ")", if (isTRUE(criterion$refit)) " of refitted graphs"),
     cv = paste0(criterion$folds, "-fold cross-validation"),
     stars = paste0("StARS (threshold = ", format(criterion$threshold), ")")
   )
@@ -75,7 +75,8 @@ describe_recipe <- function(network) {
     if (!is.null(search)) {
       paste0(
         "Single edges were then added, removed and swapped, keeping those with an empirical Bayes probability over ",
-        format(search$threshold), if (search$spread > 1) sprintf(" (tests widened %.2f times)", search$spread), ". "
+        format(search$threshold),
+        if (search$n < network[["n"]]) paste(", at an effective sample size of", format_count(round(search$n))), ". "
       )
     },
     "The partial correlations are maximum likelihood estimates on the resulting graph",
@@ -90,18 +91,20 @@ describe_outcome <- function(network) {
   found <- paste0("The network has ", count_of(network$edges, "edge"), ".")
   if (is.null(search)) return(found)
   paste0(
-    found, " Expect at least ", format_count(round(search$false)), " to be false, and at least ",
-    format_count(round(search$missed)), " true ones to be missing.",
+    found, " By those probabilities, which can be too sure, the number of false edges is about ",
+    format_count(round(search$false)), " and of missed ones about ", format_count(round(search$missed)), ".",
     if (search$missed > 0.25 * network$edges) " To miss fewer, lower `threshold`."
   )
 }
 
 describe_empty_network <- function(network) {
   if (network$p == 1L) return("The network is empty, as there is only one variable.")
-  detectable <- tanh(stats::qnorm(0.25 / choose(network$p + 1, 2), lower.tail = FALSE) / sqrt(max(network[["n"]] - 3, 1)))
+  n <- network[["n"]]
+  largest_by_chance <- stats::qnorm(0.25 / choose(network$p + 1, 2), lower.tail = FALSE) / sqrt(max(n - 3, 1))
   paste0(
-    "The network is empty: no pair stands out from chance. With ", count_of(round(network[["n"]]), "observation"), " of ",
-    count_of(network$p, "variable"), ", a lone partial correlation under about ", format(detectable, digits = 2L),
-    " cannot. Try a lower `threshold`, fewer variables or more observations, or see test_edges() for the closest pairs."
+    "The network is empty: no pair stands out from chance. With ", count_of(round(n), "observation"), " of ",
+    count_of(network$p, "variable"), ", chance alone gives correlations of up to about ",
+    format(tanh(largest_by_chance), digits = 2L), ". Try a lower `threshold`, fewer variables or more observations, ",
+    "or see test_edges() for the closest pairs."
   )
 }

@@ -4,8 +4,8 @@
 #' -2 loglik + E log(n) + 4 gamma E log(p)}, for the [log-likelihood][logLik.glassox] of a graph with E edges. Ties go
 #' to the larger penalty. Nothing is resampled, so this is the quickest of the three rules.
 #'
-#' The likelihood of a penalised estimate suffers from its shrinkage, which a smaller penalty relieves, so the plain rule
-#' admits false edges. With `refit = TRUE`, each graph is scored by the likelihood of its [refit()] instead.
+#' The likelihood of a penalised estimate suffers from its shrinkage, which a smaller penalty relieves, so the plain
+#' rule admits false edges. With `refit = TRUE`, each graph is scored by the likelihood of its [refit()] instead.
 #'
 #' @param fit A path from [glassox()], which must know the sample size. Of a selection, the whole path is used.
 #' @param gamma How strongly to prefer sparse graphs, usually from 0 to 1. With 0 the rule is the ordinary BIC.

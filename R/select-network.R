@@ -19,20 +19,20 @@
 #' With few observations the method also misses weak edges sooner than admit false ones: a missing edge is no evidence
 #' of a zero. `vignette("choosing")` has the measurements, and says where another call does better.
 #'
-#' The tests assume complete Gaussian rows. With rank or polychoric correlations, case weights or missing values they
-#' vary more than that, so their spread is estimated too.
+#' Rank and polychoric correlations, and pairwise deletion, tell less than complete Gaussian rows do. The search allows
+#' for that by an approximate smaller sample size. If you give such a matrix as `S`, it cannot: lower `n` yourself.
 #'
 #' @param x Observations in rows, as for [glassox()]. Or leave it out, and give `S` and `n`.
-#' @param ... Named arguments of [glassox()], such as `S`, `n`, `correlation`, `missing` or `zero`. A pair whose entry of
-#'   `weights` is 0 is always an edge, and one whose entry is `Inf` never is. Other weights, `penalty`, `lambda`,
+#' @param ... Named arguments of [glassox()], such as `S`, `n`, `correlation`, `missing` or `zero`. A pair whose entry
+#'   of `weights` is 0 is always an edge, and one whose entry is `Inf` never is. Other weights, `penalty`, `lambda`,
 #'   `nlambda` and `lambda_min_ratio` affect only the starting graph.
 #' @param threshold The probability over which a pair is an edge. Lower it, say to 0.4, to miss fewer edges at the price
 #'   of more false ones.
 #' @inheritParams glassox
 #' @return A selection, as from [select_ebic()], which prints what was done. Its estimate is that of the third stage,
 #'   and its `lambda`, `scores` and `path` are those of the first. Its `search` is a list of the `threshold`, the
-#'   `probability` of each edge (a data frame), the expected numbers of `false` and `missed` edges, and the `spread` of
-#'   the tests.
+#'   `probability` of each edge (a data frame), the expected numbers of `false` and `missed` edges, and the sample
+#'   size `n` that it used.
 #'
 #'   A network without edges gives a warning of class `glassox_path_end`. If some variables are exact combinations of
 #'   others, there is no maximum likelihood estimate. A small `ridge` is then added to the variances, with a warning of
@@ -64,7 +64,7 @@ check_threshold <- function(threshold) check_number(threshold, "threshold", 0.1,
 network_arguments <- function(.caller, ...) {
   given <- list(...)
   unknown <- setdiff(c(names(given), if (is.null(names(given))) character(length(given))), glassox_arguments())
-  if (!all(nzchar(unknown))) input_error("Only `x` can be given by position. Name the other arguments, as in `n = 100`.")
+  if (!all(nzchar(unknown))) input_error("Only `x` can be given by position. Name the others, as in `n = 100`.")
   if (length(unknown) > 0L) check_passed_arguments(unknown, .caller)
   names(given)[names(given) %in% unknown] <- "lambda"
   defaults <- list(penalty = "adaptive", penalize_diagonal = FALSE)
@@ -103,54 +103,14 @@ find_network <- function(input, arguments, threshold, threads, progress = FALSE)
   network
 }
 
-# The selection of the first stage, with its refit as `refitted`. Or a `failure`, if the graphs stopped having refits
-# while they were still getting better.
-starting_graph <- function(input, arguments, ridge, threads, progress) {
-  fit_at_penalty <- function(...) {
-    do.call(glassox, c(list(input, threads = threads, progress = progress), utils::modifyList(arguments, list(...))))
-  }
-  is_given <- any(c("lambda", "nlambda", "lambda_min_ratio") %in% names(Filter(Negate(is.null), arguments)))
-  fits <- refits <- list()
-  for (lambda in if (is_given) list(arguments$lambda) else starting_penalties(input)) {
-    fit <- if (length(fits) == 0L) {
-      fit_at_penalty(lambda = lambda)
-    } else {
-      ended <- function(condition) NULL
-      tryCatch(fit_at_penalty(lambda = lambda, start = fit), glassox_no_solution = ended, glassox_too_large = ended)
-    }
-    if (is.null(fit)) break
-    fit$ridge <- if (ridge > 0) ridge
-    fits <- c(fits, list(fit))
-    refits <- c(refits, refit_graphs(fit, threads, progress))
-    score <- refit_scores(refits, fit, starting_gamma)
-    if (is_start_found(score, fit)) break
-  }
-  chosen <- if (all(is.na(score))) 0L else first_minimum(score)
-  failure <- if (chosen < length(refits)) refits[[chosen + 1L]]$failure
-  if (chosen == 0L || identical(failure$kind, "unbounded")) return(list(failure = failure))
-  criterion <- list(name = "ebic", gamma = starting_gamma, refit = TRUE)
-  path <- join_fits(fits, like = fits[[min(chosen, length(fits))]])
-  replace(as_selection(path, chosen, list(score = score), criterion), "refitted", refits[chosen])
-}
-
-starting_gamma <- 0.25
-
-# With many variables, the search adds edges much faster than the path does.
-is_start_found <- function(score, last) {
-  anyNA(score) || sum(score[-seq_len(first_minimum(score))] > min(score)) >= 2L ||
-    (last$p > 500L && last$edges[1L] > last$p / 4)
-}
-
-starting_penalties <- function(input) 3 * sqrt(log(max(input$p, 3)) / input$n) * 0.8^(0:15)
-
 # The second and third stages, or the `failure` of the refit.
 search_network <- function(start, threshold, threads, progress) {
   bar <- progress_bar(progress, "Searching")
   on.exit(bar$close())
+  n <- start[["n"]] / mean(variance_inflation(start))
   found <- native_search(
-    start$precisions[[1L]], start[["S"]], start$z, fit_ridge(start), start[["n"]], threshold,
-    calibrates = length(departures_from_gaussian(start)) > 0L, weights = start$settings$weights,
-    zero = start$settings$zero, threads = threads, memory_limit = memory_limit(), progress = bar$update
+    start$precisions[[1L]], start[["S"]], start$z, fit_ridge(start), n, threshold, start$settings$weights,
+    start$settings$zero, threads, memory_limit(), bar$update
   )
   bar$close()
   refitted <- start$refitted
@@ -168,22 +128,11 @@ search_network <- function(start, threshold, threads, progress) {
     refitted <- refit_graphs(start, threads, progress, list(graph))[[1L]]
     start$search <- list(
       threshold = threshold, probability = edge_frame(take_edges(edges, order(-edges$probability)), start),
-      false = sum(1 - edges$probability), missed = max(found$expected - sum(edges$probability), 0), spread = found$spread
+      false = sum(1 - edges$probability), missed = max(found$expected - sum(edges$probability), 0), n = n
     )
   }
   if (!is.null(refitted$failure)) return(refitted)
   network <- with_refit(start, refitted)
   network$criterion$recipe <- TRUE
   network
-}
-
-# The ways in which `S` is not the covariance of `n` complete rows, as far as the fit knows.
-departures_from_gaussian <- function(fit) {
-  data <- fit[["data"]]
-  if (is.null(data)) return(NULL)
-  c(
-    switch(fit$settings$correlation, pearson = NULL, polychoric = if (any(data$ordinal)) "ordinal", "rank-based"),
-    if (data$weighted) "weighted",
-    if (data$incomplete) "incomplete"
-  )
 }

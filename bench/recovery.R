@@ -8,7 +8,9 @@ edge_finders <- function() {
     select_network = ours(glassox::select_network),
     lower_threshold = ours(function(x) glassox::select_network(x, threshold = 0.4)),
     select_ebic = ours(function(x) glassox::select_ebic(glassox::glassox(x))),
-    select_cv = ours(function(x) glassox::select_cv(x, penalize_diagonal = FALSE, nlambda = 15, lambda_min_ratio = 0.05)),
+    select_cv = ours(function(x) {
+      glassox::select_cv(x, penalize_diagonal = FALSE, nlambda = 15, lambda_min_ratio = 0.05)
+    }),
     qgraph = function(x) qgraph::EBICglasso(cor(x), nrow(x)),
     huge = function(x) huge::huge.select(huge::huge(x, verbose = FALSE), verbose = FALSE)$refit
   )

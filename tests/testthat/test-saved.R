@@ -50,5 +50,6 @@ test_that("an object of a newer format is refused by all that read it", {
   newer <- version_1()$selection
   newer$format_version <- 2L
   readers <- list(print, summary, plot, logLik, nobs, AIC, as.data.frame, partial_cor, edge_list, refit, select_ebic)
-  for (read in c(readers, predict, simulate, penalty_matrix)) expect_input_error(read(newer), "format version 2", "Update")
+  readers <- c(readers, predict, simulate, penalty_matrix)
+  for (read in readers) expect_input_error(read(newer), "format version 2", "Update")
 })

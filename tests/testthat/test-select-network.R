@@ -65,6 +65,7 @@ test_that("forbidden and unpenalised pairs hold, and the start can be chosen", {
   weights <- replace(matrix(1, 8, 8), cbind(c(1, 8, 4, 5), c(8, 1, 5, 4)), c(0, 0, Inf, Inf))
   theta <- dense_precision(select_network(named_chain(), weights = weights, zero = c("item1", "item2")))
   expect_identical(theta[cbind(c(1, 4, 1, 2), c(8, 5, 2, 3))] != 0, c(TRUE, FALSE, FALSE, TRUE))
+  expect_length(select_network(named_chain(), lambda_min_ratio = 0.1)$path$lambda, 30)
   net <- select_network(named_chain(), lambda = c(2, 1), penalty = "mcp")
   expect_identical(net$scores$edges, c(0L, 0L))
   expect_equal(edge_list(net), edge_list(select_network(named_chain())))
@@ -79,11 +80,16 @@ test_that("a copied variable gets a ridge and a warning", {
   expect_output(print(net), "added")
 })
 
-test_that("the tests are widened for ordinal data", {
+test_that("ordinal data count for fewer observations, and a few gaps change little", {
   theta <- band_precision(30)
-  net <- select_network(1 + (gaussian_data(2000, theta) > 0.5), correlation = "polychoric")
-  expect_gt(net$search$spread, 1.3)
+  x <- gaussian_data(2000, theta)
+  net <- select_network(1 + (x > 0.5), correlation = "polychoric")
+  expect_lt(net$search$n, 700)
+  expect_output(print(net), "effective")
   expect_lt(recovered(net, theta)[["false"]], 0.15)
+  expect_gt(recovered(net, theta)[["f1"]], 0.8)
+  dense <- factor_data(2000, 20, factors = 4)
+  expect_gt(select_network(with_gaps(dense, 0.005), missing = "pairwise")$edges, 0.8 * select_network(dense)$edges)
 })
 
 test_that("past the memory limit, the starting graph stands", {
@@ -98,7 +104,7 @@ test_that("the bootstrap repeats the recipe on each resample", {
   x <- named_chain(60)
   arguments <- list(threshold = 0.5, zero = c("item1", "item2"))
   network <- function(x) as.matrix(partial_cor(do.call(select_network, c(list(x), arguments))))
-  found <- withr::with_seed(1, do.call(bootstrap_edges, c(list(x, recipe = "select_network", resamples = 6), arguments)))
+  found <- withr::with_seed(1, do.call(bootstrap_edges, c(list(x, resamples = 6), arguments, recipe = "select")))
   draws <- withr::with_seed(1, replicate(6, network(x[sample(60, replace = TRUE), ])))
   expect_equal(found$frequency, apply(draws != 0, 1:2, mean)[cbind(found$from, found$to)])
   expect_equal(found$partial_cor, network(x)[cbind(found$from, found$to)])

@@ -39,7 +39,6 @@ fn search(given: &Arguments, host: Host) -> Result<Value> {
         observations: given.number("n"),
         penalty: lasso_penalty(given),
         threshold: given.number("threshold"),
-        calibrates: given.flag("calibrates"),
         memory_limit: given.number("memory_limit"),
     };
     let found = match search.run(&given.packed("start"), host) {
@@ -51,6 +50,5 @@ fn search(given: &Arguments, host: Host) -> Result<Value> {
         ("to", Value::integers(found.edges.iter().map(|edge| edge.1 + 1))),
         ("probability", Value::numbers(found.edges.iter().map(|edge| edge.2))),
         ("expected", Value::number(found.expected)),
-        ("spread", Value::number(found.spread)),
     ]))
 }

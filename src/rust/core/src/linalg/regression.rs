@@ -6,7 +6,8 @@ use super::matrix::Square;
 pub const LEAST_VARIANCE: f64 = 1e-11;
 
 pub struct Regression {
-    /// The rows of `L^-1`, where `L L'` is the correlation matrix of the predictors. They turn those into orthonormal ones.
+    /// The rows of `L^-1`, where `L L'` is the correlation matrix of the predictors. They turn those into orthonormal
+    /// ones.
     pub whitening: Vec<Vec<f64>>,
     pub coefficients: Vec<f64>,
     pub residual_variance: f64,

@@ -74,15 +74,3 @@ impl Counts {
         memory::collect(cells.map(|cell| (cell, count(cell))).filter(|&(_, count)| count > 0.0))
     }
 }
-
-/// The standard deviation of a normal `z` that has the median size of these.
-pub fn median_spread(counts: &[(Cell, f64)]) -> f32 {
-    let mut bins = [0.0; BINS];
-    counts.iter().for_each(|&(cell, count)| bins[cell.bin] += count);
-    let mut left = bins.iter().sum::<f64>() / 2.0;
-    let passes_half = |count: &f64| {
-        left -= count;
-        left <= 0.0
-    };
-    bins.iter().position(passes_half).unwrap_or(0) as f32 * BIN_WIDTH / 0.6745
-}

@@ -77,8 +77,6 @@ pub struct Evidence {
     correlations: Square<f64>,
     observations: f64,
     pub nodes: Vec<Node>,
-    /// The standard deviation of a test where there is no edge.
-    pub spread: f32,
 }
 
 impl Evidence {
@@ -91,7 +89,7 @@ impl Evidence {
         mut graph: Vec<Vec<u32>>,
         runtime: &Runtime,
     ) -> Result<Self> {
-        let mut evidence = Self { correlations, observations, nodes: Vec::new(), spread: 1.0 };
+        let mut evidence = Self { correlations, observations, nodes: Vec::new() };
         let is_usable =
             runtime.map(graph.iter().enumerate(), |(j, others)| Ok(evidence.regress(j, others).is_some()))?;
         for (j, others) in graph.iter_mut().enumerate() {
@@ -183,6 +181,6 @@ impl Evidence {
         let roots = gains.map(f32::sqrt);
         let (a, b) = (roots[1] * (gains[0] - 1.0 + EVENNESS), roots[0] * (gains[1] - 1.0 + EVENNESS));
         let variance = a * a + b * b + 2.0 * a * b / (roots[0] * roots[1]);
-        (a * self.nodes[i].z(j, is_edge) + b * self.nodes[j].z(i, is_edge)) / (variance.sqrt() * self.spread)
+        (a * self.nodes[i].z(j, is_edge) + b * self.nodes[j].z(i, is_edge)) / variance.sqrt()
     }
 }

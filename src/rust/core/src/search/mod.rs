@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::linalg::matrix::Packed;
 use crate::problem::{Correlations, Penalty};
 use crate::runtime::{Host, Runtime};
-use cell::{Cell, Counts, degree_group, median_spread};
+use cell::{Cell, Counts, degree_group};
 use evidence::{Evidence, Node};
 use prior::Prior;
 
@@ -37,8 +37,6 @@ pub struct Search<'a> {
     pub penalty: Penalty<'a>,
     /// The probability above which a pair is taken as an edge.
     pub threshold: f64,
-    /// Whether to find out how much wider than standard normal the tests are, where there is no edge.
-    pub calibrates: bool,
     pub memory_limit: f64,
 }
 
@@ -47,8 +45,6 @@ pub struct Found {
     pub edges: Vec<(usize, usize, f64)>,
     /// The expected number of edges among all the pairs.
     pub expected: f64,
-    /// The standard deviation that the tests were taken to have.
-    pub spread: f64,
 }
 
 impl Search<'_> {
@@ -64,10 +60,6 @@ impl Search<'_> {
             let correlations = self.correlations.block(&all, &self.correlations.scale()?, runtime)?;
             let evidence = Evidence::new(correlations, self.observations, start.neighbours(), runtime)?;
             let mut graph = Graph { search: self, evidence, prior: Prior::new(size), runtime };
-            if self.calibrates {
-                // Edges make this too large. From too small a spread, the rounds would take noise for edges.
-                graph.evidence.spread = median_spread(&graph.scan()?.0).max(1.0);
-            }
             let mut counts = graph.settle()?;
             if graph.swap()? {
                 counts = graph.settle()?;
@@ -112,12 +104,8 @@ impl Graph<'_> {
             if rounds == MAX_ROUNDS {
                 return Ok(counts);
             }
-            let (has_changed, before) = (self.flip(notable)?, self.evidence.spread);
-            if self.search.calibrates {
-                self.evidence.spread = (before * self.prior.null_spread(&counts) as f32).max(1.0);
-            }
             // The first round chose its notable pairs before the prior had seen them.
-            if rounds > 1 && !has_changed && (self.evidence.spread - before).abs() < 0.005 {
+            if !self.flip(notable)? && rounds > 1 {
                 return Ok(counts);
             }
         }
@@ -190,7 +178,7 @@ impl Graph<'_> {
     fn rival(&self, i: usize, j: usize) -> Option<usize> {
         let (node, without) = (&self.evidence.nodes[i], self.evidence.flipped(i, j)?);
         let prior_odds = |k: usize| self.prior.prior_odds(self.surroundings(&without, i, k, without.z(k, false)));
-        let deviance = |node: &Node, k: usize| (node.z(k, false) / self.evidence.spread).powi(2);
+        let deviance = |node: &Node, k: usize| node.z(k, false).powi(2);
         let (lead, own_odds) = (deviance(&without, j), prior_odds(j));
         let is_close = |k: usize| deviance(&without, k) > lead - NO_RIVAL;
         let is_rival = |&k: &usize| is_close(k) && k != i && node.place(k).is_none() && self.is_open(i, k);
@@ -229,7 +217,6 @@ impl Graph<'_> {
         let edge = |(i, j)| (i, j, if self.is_open(i, j) { probability(self.cell(i, j)) } else { 1.0 });
         let open: f64 = counts.iter().map(|&(cell, count)| count * probability(cell)).sum();
         let fixed = self.edges().filter(|&(i, j)| !self.is_open(i, j)).count();
-        let (edges, spread) = (memory::collect(self.edges().map(edge)), self.evidence.spread.into());
-        Found { edges, expected: open + fixed as f64, spread }
+        Found { edges: memory::collect(self.edges().map(edge)), expected: open + fixed as f64 }
     }
 }

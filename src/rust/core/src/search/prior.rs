@@ -15,8 +15,6 @@ const LEAST_SHIFT: f64 = 2.25;
 const LARGEST_SHIFT: f64 = 9.0;
 /// So many imagined edges are spread evenly over the shifts.
 const IMAGINED_EDGES: f64 = 6.0;
-/// So many imagined pairs without an edge have a spread of one.
-const IMAGINED_NULLS: f64 = 30.0;
 
 const FEATURES: usize = 8;
 /// The precision of each coefficient's normal prior: the intercept's, and the others'.
@@ -88,17 +86,6 @@ impl Prior {
             }
         }
         self.class_odds = (0..CLASSES).map(|class| self.odds_of(&features(class))).collect();
-    }
-
-    /// The standard deviation of `z` over the pairs that are not edges.
-    pub fn null_spread(&self, counts: &[(Cell, f64)]) -> f64 {
-        let (mut nulls, mut squares) = (IMAGINED_NULLS, IMAGINED_NULLS);
-        for &(cell, count) in counts {
-            let share = count / (1.0 + self.odds(cell));
-            nulls += share;
-            squares += share * (cell.bin as f64 * f64::from(BIN_WIDTH)).powi(2);
-        }
-        (squares / nulls).sqrt()
     }
 
     fn odds_of(&self, features: &Signed<Features>) -> Signed<f64> {

@@ -1,0 +1,41 @@
+# The first stage of select_network().
+
+# The selection of the first stage, with its refit as `refitted`. Or a `failure`, if the graphs stopped having refits
+# while they were still getting better.
+starting_graph <- function(input, arguments, ridge, threads, progress) {
+  fit_at_penalty <- function(...) {
+    do.call(glassox, c(list(input, threads = threads, progress = progress), utils::modifyList(arguments, list(...))))
+  }
+  is_given <- any(c("lambda", "nlambda", "lambda_min_ratio") %in% names(Filter(Negate(is.null), arguments)))
+  fits <- refits <- list()
+  for (lambda in if (is_given) list(arguments[["lambda"]]) else starting_penalties(input)) {
+    fit <- if (length(fits) == 0L) {
+      fit_at_penalty(lambda = lambda)
+    } else {
+      ended <- function(condition) NULL
+      tryCatch(fit_at_penalty(lambda = lambda, start = fit), glassox_no_solution = ended, glassox_too_large = ended)
+    }
+    if (is.null(fit)) break
+    fit$ridge <- if (ridge > 0) ridge
+    fits <- c(fits, list(fit))
+    refits <- c(refits, refit_graphs(fit, threads, progress))
+    score <- refit_scores(refits, fit, starting_gamma)
+    if (is_start_found(score, fit)) break
+  }
+  chosen <- if (all(is.na(score))) 0L else first_minimum(score)
+  failure <- if (chosen < length(refits)) refits[[chosen + 1L]]$failure
+  if (chosen == 0L || identical(failure$kind, "unbounded")) return(list(failure = failure))
+  criterion <- list(name = "ebic", gamma = starting_gamma, refit = TRUE)
+  path <- join_fits(fits)
+  replace(as_selection(path, chosen, list(score = score), criterion), "refitted", refits[chosen])
+}
+
+starting_gamma <- 0.25
+
+# With many variables, the search adds edges much faster than the path does, if there is memory for it.
+is_start_found <- function(score, last) {
+  is_enough <- last$p > 500L && last$edges[1L] > last$p / 4 && 16 * last$p^2 <= memory_limit()
+  is_enough || anyNA(score) || sum(score[-seq_len(first_minimum(score))] > min(score)) >= 2L
+}
+
+starting_penalties <- function(input) 3 * sqrt(log(max(input$p, 3)) / input$n) * 0.8^(0:15)

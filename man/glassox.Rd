@@ -83,7 +83,8 @@ answers agree within \code{tol}.}
 
 \item{progress}{Whether a long fit shows a progress bar.}
 
-\item{penalty}{\code{"lasso"}, or one that shrinks strong edges less: \code{"adaptive"}, \code{"scad"} or \code{"mcp"}. See Other penalties.}
+\item{penalty}{\code{"lasso"}, or one that shrinks strong edges less: \code{"adaptive"}, \code{"scad"} or \code{"mcp"}. See Other
+penalties.}
 
 \item{shape}{For \code{"adaptive"} a positive power, by default 1. For \code{"scad"} a number above 2, by default 3.7, and for
 \code{"mcp"} one above 1, by default 3: an edge whose partial correlation is over \code{shape * lambda} is not penalised.}
@@ -107,7 +108,8 @@ The others are \code{format_version}, \code{variables} (their names, or \code{NU
 \code{S} is never formed it is \code{NULL}, and \code{z} is a matrix whose \code{\link[=crossprod]{crossprod()}} is \code{S}.
 
 A fit to \code{x} also has the \code{center} and \code{scale} of the variables, and \code{data}, a list: the number of \code{rows} used,
-whether they were \code{weighted} or \code{incomplete}, which columns were \code{ordinal}, the \code{codes} given to labels, and for
+whether they were \code{weighted} or \code{incomplete}, which columns were \code{ordinal} and the \code{reliability} of each as a
+measure of its latent variable, the \code{codes} given to labels, and for
 \code{em} whether it was \code{penalised}, its \code{iterations} and whether it \code{converged}.
 }
 \description{
@@ -120,9 +122,9 @@ over positive definite matrices, and stops when a duality gap proves that the es
 \section{Other penalties}{
 
 The lasso shrinks the true edges, and false ones make up the difference. The other penalties start from the lasso at
-each \code{lambda}, and solve weighted problems with \code{L[i, j] = lambda * w * m * sqrt(S[i, i] * S[j, j])}, so that units do
-not matter. Here \code{w} is the pair's entry of \code{weights}. The multiplier \code{m} is 1 on the diagonal, and off it depends on
-the pair's partial correlation through \code{u = abs(partial_cor) / (lambda * w)}:\tabular{lll}{
+each \code{lambda}, and solve weighted problems with \code{L[i, j] = lambda * w * m * sqrt(S[i, i] * S[j, j])}, so that units
+do not matter. Here \code{w} is the pair's entry of \code{weights}. The multiplier \code{m} is 1 on the diagonal, and off it depends
+on the pair's partial correlation through \code{u = abs(partial_cor) / (lambda * w)}:\tabular{lll}{
    \code{penalty} \tab \code{m} \tab Steps \cr
    \code{"adaptive"} \tab \code{1 / u^shape} \tab one, so only the lasso's edges can stay \cr
    \code{"scad"} \tab \code{(shape - u) / (shape - 1)}, cut to lie from 0 to 1 \tab until \code{m} stops changing \cr
@@ -130,13 +132,13 @@ the pair's partial correlation through \code{u = abs(partial_cor) / (lambda * w)
 }
 
 
-The \code{objective} and \code{gap} are those of the last weighted problem, whose \code{L} \code{\link[=penalty_matrix]{penalty_matrix()}} gives. For SCAD and MCP
-the estimate is a stationary point: it solves the problem with its own weights. It is not a proved global minimum, and
-where there are several such points, the order of the variables can decide which is found. With few observations and
-\code{penalize_diagonal = FALSE}, small penalties may have none.
+The \code{objective} and \code{gap} are those of the last weighted problem, whose \code{L} \code{\link[=penalty_matrix]{penalty_matrix()}} gives. For SCAD and
+MCP the estimate is a stationary point: it solves the problem with its own weights. It is not a proved global
+minimum, and where there are several such points, the order of the variables can decide which is found. With few
+observations and \code{penalize_diagonal = FALSE}, small penalties may have none.
 
-The fit has three more entries for each penalty. \code{edge_weights} holds \code{w * m} for the pairs that were edges before the
-last step, as the slots \code{i}, \code{p} and \code{x} of an upper triangular sparse matrix. \code{steps} is the number of weighted
+The fit has three more entries for each penalty. \code{edge_weights} holds \code{w * m} for the pairs that were edges before
+the last step, as the slots \code{i}, \code{p} and \code{x} of an upper triangular sparse matrix. \code{steps} is the number of weighted
 problems, at most 300 or \code{max_sweeps}. \code{drift} is the most that another would change \code{lambda * w * m}: a fit has
 converged only if that is under \code{sqrt(10 * tol)}.
 }

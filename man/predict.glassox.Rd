@@ -9,8 +9,8 @@
 \arguments{
 \item{object}{A result of \code{\link[=glassox]{glassox()}}, of a selection such as \code{\link[=select_network]{select_network()}}, or of \code{\link[=refit]{refit()}}.}
 
-\item{newdata}{Rows as for \code{x} in \code{\link[=glassox]{glassox()}}, or a vector for one row. If it and the fit both have names, columns are
-matched by name and any others are ignored. Otherwise they are matched by position.}
+\item{newdata}{Rows as for \code{x} in \code{\link[=glassox]{glassox()}}, or a vector for one row. If it and the fit both have names, columns
+are matched by name and any others are ignored. Otherwise they are matched by position.}
 
 \item{lambda}{A penalty on the path. It may be left out when the object holds one penalty or a selected one.}
 

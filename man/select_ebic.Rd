@@ -45,8 +45,8 @@ Chooses the penalty of a path that minimises \eqn{-2 \ell + E \log n + 4 \gamma 
 to the larger penalty. Nothing is resampled, so this is the quickest of the three rules.
 }
 \details{
-The likelihood of a penalised estimate suffers from its shrinkage, which a smaller penalty relieves, so the plain rule
-admits false edges. With \code{refit = TRUE}, each graph is scored by the likelihood of its \code{\link[=refit]{refit()}} instead.
+The likelihood of a penalised estimate suffers from its shrinkage, which a smaller penalty relieves, so the plain
+rule admits false edges. With \code{refit = TRUE}, each graph is scored by the likelihood of its \code{\link[=refit]{refit()}} instead.
 }
 \examples{
 fit <- glassox(S = Harman74.cor$cov, n = Harman74.cor$n.obs, penalize_diagonal = FALSE)

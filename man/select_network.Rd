@@ -15,8 +15,8 @@ select_network(
 \arguments{
 \item{x}{Observations in rows, as for \code{\link[=glassox]{glassox()}}. Or leave it out, and give \code{S} and \code{n}.}
 
-\item{...}{Named arguments of \code{\link[=glassox]{glassox()}}, such as \code{S}, \code{n}, \code{correlation}, \code{missing} or \code{zero}. A pair whose entry of
-\code{weights} is 0 is always an edge, and one whose entry is \code{Inf} never is. Other weights, \code{penalty}, \code{lambda},
+\item{...}{Named arguments of \code{\link[=glassox]{glassox()}}, such as \code{S}, \code{n}, \code{correlation}, \code{missing} or \code{zero}. A pair whose entry
+of \code{weights} is 0 is always an edge, and one whose entry is \code{Inf} never is. Other weights, \code{penalty}, \code{lambda},
 \code{nlambda} and \code{lambda_min_ratio} affect only the starting graph.}
 
 \item{threshold}{The probability over which a pair is an edge. Lower it, say to 0.4, to miss fewer edges at the price
@@ -30,8 +30,8 @@ answers agree within \code{tol}.}
 \value{
 A selection, as from \code{\link[=select_ebic]{select_ebic()}}, which prints what was done. Its estimate is that of the third stage,
 and its \code{lambda}, \code{scores} and \code{path} are those of the first. Its \code{search} is a list of the \code{threshold}, the
-\code{probability} of each edge (a data frame), the expected numbers of \code{false} and \code{missed} edges, and the \code{spread} of
-the tests.
+\code{probability} of each edge (a data frame), the expected numbers of \code{false} and \code{missed} edges, and the sample
+size \code{n} that it used.
 
 A network without edges gives a warning of class \code{glassox_path_end}. If some variables are exact combinations of
 others, there is no maximum likelihood estimate. A small \code{ridge} is then added to the variances, with a warning of
@@ -60,8 +60,8 @@ The probabilities take the rest of the graph as right. With few observations it 
 With few observations the method also misses weak edges sooner than admit false ones: a missing edge is no evidence
 of a zero. \code{vignette("choosing")} has the measurements, and says where another call does better.
 
-The tests assume complete Gaussian rows. With rank or polychoric correlations, case weights or missing values they
-vary more than that, so their spread is estimated too.
+Rank and polychoric correlations, and pairwise deletion, tell less than complete Gaussian rows do. The search allows
+for that by an approximate smaller sample size. If you give such a matrix as \code{S}, it cannot: lower \code{n} yourself.
 }
 \examples{
 net <- select_network(S = Harman74.cor$cov, n = Harman74.cor$n.obs)

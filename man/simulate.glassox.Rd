@@ -22,8 +22,8 @@ as it was.}
 A data frame with a column for each variable. As in \code{\link[=simulate]{simulate()}}, its attribute \code{seed} can repeat the draw.
 }
 \description{
-Draws rows from the fitted Gaussian, in the units of the data. A fit that was made from \code{S}, or saved without \code{center}
-and \code{scale}, gives centred rows on the scale of \code{S}. No dense matrix is formed for a large network.
+Draws rows from the fitted Gaussian, in the units of the data. A fit that was made from \code{S}, or saved without
+\code{center} and \code{scale}, gives centred rows on the scale of \code{S}. No dense matrix is formed for a large network.
 }
 \examples{
 net <- select_network(swiss)

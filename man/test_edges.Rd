@@ -40,13 +40,13 @@ There may be more variables than observations.
 }
 \details{
 With at least three observations a variable, the estimates are the sample partial correlations, which need no
-sparsity. With fewer, they come from the debiased \code{2 * Theta - Theta \%*\% S \%*\% Theta} of Jankova and van de Geer, which
-assumes that the true network is sparse. \code{Theta} is the lasso at \code{sqrt(log(p) / n)}, with 4\% of that penalty on the
-edges that \code{\link[=select_network]{select_network()}} finds at a \code{threshold} of 0.5. The intervals and tests are made on Fisher's \code{atanh}
+sparsity. With fewer, they come from the debiased \code{2 * Theta - Theta \%*\% S \%*\% Theta} of Jankova and van de Geer,
+which assumes that the true network is sparse. \code{Theta} is the lasso at \code{sqrt(log(p) / n)}, with 4\% of that penalty on
+the edges that \code{\link[=select_network]{select_network()}} finds at a \code{threshold} of 0.5. The intervals and tests are made on Fisher's \code{atanh}
 scale. \code{vignette("choosing")} has their simulated coverage and false discovery rate.
 
 The standard errors are those of complete Gaussian rows of equal weight. For rank or polychoric correlations, case
-weights, or missing values that were not dropped, they are not exact and most often too small: a warning of class
+weights, or missing values that were not dropped, they are widened by an approximation, and a warning of class
 \code{glassox_approximate_tests} says so. An \code{S} that you give is taken to be a plain covariance or correlation matrix.
 }
 \examples{

@@ -78,11 +78,11 @@ reweighted_em <- function(input, grid, settings, last, threads) {
     following <- unitless_penalties(replace(fit, "edge_weights", list(list(wanted))))
     drift <- if (settings$penalty == "adaptive") 0 else grid$lambda * max(abs(following - weights), na.rm = TRUE)
     settled <- drift <= sqrt(10 * settings$tol)
-    if (steps > 0L && (settled || !run$converged)) break
+    if (steps > 0L && any(settled, !run$converged)) break
   }
   run$iterations <- iterations
   point <- last$model$point
-  point$converged <- point$converged && settled
+  point$converged <- point$converged & settled
   run$step$model$point <- c(point, fit["edge_weights"], list(steps = steps, drift = drift, settled = settled))
   run
 }

@@ -103,10 +103,10 @@ iterate_em <- function(incomplete, state, maximise, tolerance, settings, threads
     # Slow EM takes small steps far from its end, and the proposal tells how far. Towards a singular matrix the steps
     # shrink too, but the objective goes on falling.
     change <- max(abs(step$residual), abs(proposal - step$state))
-    converged <- change <= tolerance && !isTRUE(fall > tolerance)
+    converged <- max(change, fall, na.rm = TRUE) <= tolerance
     # More turns cannot make up for M-steps that run to their own limit.
     shortfalls <- shortfalls + isTRUE(step$model$falls_short)
-    if (converged || iteration == settings$max_sweeps || shortfalls == 5L) break
+    if (any(converged, iteration == settings$max_sweeps, shortfalls == 5L)) break
 
     following <- take_step(proposal, step$model)
     if (!is.null(history) && !is_improvement(following, step, settings$tol)) {

@@ -24,7 +24,7 @@ as_observations <- function(x, case_weights, settings) {
   check_not_covariance(x)
   check_variation(x, if (sum(!kept) > length(empty$rows)) " over the rows that have a weight" else "")
   if (settings$missing %in% c("fail", "complete") && anyNA(x)) {
-    complete <- complete_rows(x, settings$missing)
+    complete <- complete_rows(x, settings)
     kept[kept] <- complete
     x <- x[complete, , drop = FALSE]
     check_variation(x, " over the complete rows")
@@ -63,18 +63,19 @@ describe_dropping <- function(rows, columns, names) {
   )
 }
 
-complete_rows <- function(x, missing) {
-  if (missing == "fail") {
+complete_rows <- function(x, settings) {
+  or_em <- if (settings$correlation == "pearson") "`missing = \"em\"` for maximum likelihood, "
+  if (settings$missing == "fail") {
     input_error(
       "`x` has missing values (NA) in ", describe_variables(which(colSums(is.na(x)) > 0), colnames(x), "column"),
-      ". Use `missing = \"pairwise\"` to keep every observed pair, `missing = \"em\"` for maximum likelihood, or ",
-      "`missing = \"complete\"` to drop those rows."
+      ". Use `missing = \"pairwise\"` to keep every observed pair, ", or_em,
+      "or `missing = \"complete\"` to drop those rows."
     )
   }
   complete <- stats::complete.cases(x)
   if (sum(complete) < 2L) {
     input_error(
-      "`x` has too few complete rows: ", sum(complete), ". Use `missing = \"pairwise\"` or `\"em\"`, or drop ",
+      "`x` has too few complete rows: ", sum(complete), ". Use `missing = \"pairwise\"`, ", or_em, "or drop ",
       describe_variables(which.max(colSums(is.na(x))), colnames(x), "column"), ", which has the most missing values."
     )
   }

@@ -4,9 +4,12 @@
 check_groups <- function(groups, fit, type) {
   if (is.null(groups)) return(NULL)
   if (!"network" %in% type) input_error("`groups` colours the nodes of a network. Use `type = \"network\"`.")
-  if (is.list(groups)) return(groups_from_list(groups, fit))
+  if (is.list(groups)) groups_from_list(groups, fit) else groups_from_vector(groups, fit)
+}
+
+groups_from_vector <- function(groups, fit) {
   both_named <- !is.null(names(groups)) && !is.null(fit$variables)
-  if (is.atomic(groups) && both_named && !identical(names(groups), fit$variables)) {
+  if (both_named && !identical(names(groups), fit$variables)) {
     return(groups_from_list(split(names(groups), groups, drop = TRUE), fit))
   }
   if (!is.atomic(groups) || length(groups) != fit$p) {

@@ -1,5 +1,9 @@
 # Labels beside the nodes of a network. Positions and half sizes of boxes are complex numbers, in inches.
 
+label_nodes <- function(points, ..., marks) {
+  if (length(points) <= fully_labelled) label_all_nodes(points, ...) else label_hubs(points, ..., marks = marks)
+}
+
 # The most connected nodes choose first, and each takes the side where its label covers the least of nodes and labels.
 label_all_nodes <- function(points, labels, degree, radius, room) {
   cex <- min(max(0.9 * sqrt(prod(room) / length(points)), 0.6), 0.9)

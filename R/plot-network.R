@@ -53,8 +53,7 @@ draw_network <- function(points, edges, nodes, room, key, may_move) {
   )
   if (is_coloured) draw_group_key(key, is_light = !is.null(inner))
   if (!is.null(inner)) graphics::text(Re(points), Im(points), labels, cex = inner$cex, xpd = NA)
-  if (has_outer_labels && is_small) label_all_nodes(points, labels, nodes$degree, radius, room)
-  if (has_outer_labels && !is_small) label_hubs(points, labels, nodes$degree, radius, room, marks = !is_coloured)
+  if (has_outer_labels) label_nodes(points, labels, nodes$degree, radius, room, marks = !is_coloured)
   points
 }
 

@@ -83,10 +83,14 @@ plot.glassox <- function(x, type = NULL, lambda = NULL, labels = TRUE, layout = 
 fully_labelled <- 60L
 
 default_plot_type <- function(x, lambda, has_groups) {
-  if (!has_groups && is.null(lambda) && length(x$lambda) > 1L) return("path")
+  has_curve <- is.null(lambda) && inherits(x, "glassox_selection") && !is_recipe(x)
+  c(if (has_groups) "network" else main_plot_type(x, lambda), if (has_curve) "curve")
+}
+
+main_plot_type <- function(x, lambda) {
+  if (is.null(lambda) && length(x$lambda) > 1L) return("path")
   edges <- packed_edges(fit_at(x, lambda)$precisions[[1L]])
-  graph <- if (!has_groups && sum(edge_degrees(edges, x$p) > 0L) > 1000L) "pattern" else "network"
-  c(graph, if (is.null(lambda) && inherits(x, "glassox_selection") && !is_recipe(x)) "curve")
+  if (sum(edge_degrees(edges, x$p) > 0L) > 1000L) "pattern" else "network"
 }
 
 check_plot_type <- function(type, x) {

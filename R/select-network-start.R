@@ -3,18 +3,11 @@
 # The selection of the first stage, with its refit as `refitted`. Or a `failure`, if the graphs stopped having refits
 # while they were still getting better.
 starting_graph <- function(input, arguments, ridge, threads, progress) {
-  fit_at_penalty <- function(...) {
-    do.call(glassox, c(list(input, threads = threads, progress = progress), utils::modifyList(arguments, list(...))))
-  }
   is_given <- any(c("lambda", "nlambda", "lambda_min_ratio") %in% names(Filter(Negate(is.null), arguments)))
   fits <- refits <- list()
+  fit <- NULL
   for (lambda in if (is_given) list(arguments[["lambda"]]) else starting_penalties(input)) {
-    fit <- if (length(fits) == 0L) {
-      fit_at_penalty(lambda = lambda)
-    } else {
-      ended <- function(condition) NULL
-      tryCatch(fit_at_penalty(lambda = lambda, start = fit), glassox_no_solution = ended, glassox_too_large = ended)
-    }
+    fit <- next_fit(input, c(arguments, threads = threads, progress = progress), lambda, fit)
     if (is.null(fit)) break
     fit$ridge <- if (ridge > 0) ridge
     fits <- c(fits, list(fit))
@@ -28,6 +21,15 @@ starting_graph <- function(input, arguments, ridge, threads, progress) {
   criterion <- list(name = "ebic", gamma = starting_gamma, refit = TRUE)
   path <- join_fits(fits)
   replace(as_selection(path, chosen, list(score = score), criterion), "refitted", refits[chosen])
+}
+
+# NULL if the path cannot go on from the `last` fit.
+next_fit <- function(input, arguments, lambda, last) {
+  arguments[["lambda"]] <- lambda
+  if (is.null(last)) return(do.call(glassox, c(list(input), arguments)))
+  arguments[["start"]] <- last
+  ended <- function(condition) NULL
+  tryCatch(do.call(glassox, c(list(input), arguments)), glassox_no_solution = ended, glassox_too_large = ended)
 }
 
 starting_gamma <- 0.25

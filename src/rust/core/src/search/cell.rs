@@ -17,6 +17,9 @@ pub struct Cell {
     pub bin: usize,
 }
 
+/// A cell, and the number of pairs in it.
+pub type Tally = (Cell, f64);
+
 pub struct Surroundings {
     /// Without the pair's own edge, the larger first.
     pub degrees: [usize; 2],
@@ -66,7 +69,7 @@ impl Counts {
     }
 
     /// The cells that have pairs in any of `parts`, in order, with their number.
-    pub fn total(parts: Vec<Self>) -> Vec<(Cell, f64)> {
+    pub fn total(parts: Vec<Self>) -> Vec<Tally> {
         let classes = (0..CLASSES).filter(|&class| parts.iter().any(|part| !part.0[class].is_empty()));
         let cells = classes.flat_map(|class| (0..BINS).map(move |bin| Cell { class, bin }));
         let count =

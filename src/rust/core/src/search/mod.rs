@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::linalg::matrix::Packed;
 use crate::problem::{Correlations, Penalty};
 use crate::runtime::{Host, Runtime};
-use cell::{Cell, Counts, degree_group};
+use cell::{Cell, Counts, Tally, degree_group};
 use evidence::{Evidence, Node};
 use prior::Prior;
 
@@ -94,7 +94,7 @@ impl Graph<'_> {
     }
 
     /// Takes rounds until one changes nothing, and gives the counts of the last.
-    fn settle(&mut self) -> Result<Vec<(Cell, f64)>> {
+    fn settle(&mut self) -> Result<Vec<Tally>> {
         let mut rounds = 0;
         loop {
             let (counts, notable) = self.scan()?;
@@ -112,7 +112,7 @@ impl Graph<'_> {
     }
 
     /// Counts the pairs in each cell.
-    fn scan(&self) -> Result<(Vec<(Cell, f64)>, Vec<Notable>)> {
+    fn scan(&self) -> Result<(Vec<Tally>, Vec<Notable>)> {
         let (nodes, least_odds) = (&self.evidence.nodes, self.least_odds());
         let groups: Vec<usize> = nodes.iter().map(|node| degree_group(node.neighbours.len())).collect();
         let parts = self.runtime.map((0..nodes.len()).step_by(COLUMNS_PER_TASK).rev(), |first| {
@@ -212,7 +212,7 @@ impl Graph<'_> {
         nodes.flat_map(|(j, node)| node.edges().map(move |(i, _)| (i, j))).filter(|(i, j)| i < j)
     }
 
-    fn found(&self, counts: &[(Cell, f64)]) -> Found {
+    fn found(&self, counts: &[Tally]) -> Found {
         let probability = |cell: Cell| (1.0 + self.prior.odds(cell).recip()).recip();
         let edge = |(i, j)| (i, j, if self.is_open(i, j) { probability(self.cell(i, j)) } else { 1.0 });
         let open: f64 = counts.iter().map(|&(cell, count)| count * probability(cell)).sum();

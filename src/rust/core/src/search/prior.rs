@@ -6,7 +6,7 @@
 
 use std::array::from_fn;
 
-use super::cell::{BIN_WIDTH, BINS, CLASSES, Cell, Surroundings};
+use super::cell::{BIN_WIDTH, BINS, CLASSES, Cell, Surroundings, Tally};
 use crate::linalg::regression::inner;
 
 const SHIFTS: usize = 12;
@@ -77,7 +77,7 @@ impl Prior {
     }
 
     /// `counts` has the number of pairs in each cell that has any, in order.
-    pub fn fit(&mut self, counts: &[(Cell, f64)]) {
+    pub fn fit(&mut self, counts: &[Tally]) {
         let classes = counts.chunk_by(|a, b| a.0.class == b.0.class);
         let classes: Vec<_> = classes.map(|cells| (features(cells[0].0.class), cells)).collect();
         for _ in 0..MAX_ITERATIONS {
@@ -97,7 +97,7 @@ impl Prior {
     }
 
     /// One E step, a Newton step in the coefficients, and the M step in the shares. Gives that Newton step's length.
-    fn iterate(&mut self, classes: &[(Signed<Features>, &[(Cell, f64)])]) -> f64 {
+    fn iterate(&mut self, classes: &[(Signed<Features>, &[Tally])]) -> f64 {
         let precision = |k: usize| PRECISIONS[k.min(1)];
         let centre = |k: usize| if k == 0 { self.usual } else { 0.0 };
         let mut gradient: Features = from_fn(|k| precision(k) * (centre(k) - self.coefficients[k]));

@@ -54,7 +54,8 @@ raise_if_over_globals_limit <- function(error) {
   if (inherits(error, "glassox_error") || !grepl("exceeds the maximum allowed size", conditionMessage(error))) return()
   memory_error(NA_real_, paste0(
     "The data are too large to send to the workers of the future plan, under the limit that you have set. Raise ",
-    "`options(future.globals.maxSize = )`, or use `future::plan(\"sequential\")`. future says: ", conditionMessage(error)
+    "`options(future.globals.maxSize = )`, or use `future::plan(\"sequential\")`. future says: ",
+    conditionMessage(error)
   ))
 }
 

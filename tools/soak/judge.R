@@ -15,25 +15,25 @@ rounding_allowance <- function(theta) {
   1e-11 + 50 * .Machine$double.eps * values[1] / max(values[length(values)], 1e-300)
 }
 
-# Whether plain R can prove the `gap` that is claimed for `theta`. Its dual point may be worse than the solver's, so
-# failing to is a fault only if some other matrix beats `theta` by more than that gap.
-# `s` is NULL if it is not known.
-judge_estimate <- function(s, theta, penalty, gap) {
-  theta <- unname(as.matrix(theta))
+judge_shape <- function(theta, penalty) {
   if (!all(is.finite(theta)) || !identical(theta, t(theta))) fault("the estimate is not finite and symmetric")
   if (any(theta[is.infinite(penalty)] != 0)) fault("a forbidden edge is present")
-  if (is.na(gap) || gap < 0) fault("the gap is ", gap)
-  allowance <- rounding_allowance(theta)
-  if (log_determinant(theta) == -Inf) {
-    if (allowance < 1) fault("the estimate is not positive definite") else return(FALSE)
-  }
-  if (is.null(s)) return(FALSE)
-  if (duality_gap(s, theta, penalty) <= gap * 1.001 + allowance) return(TRUE)
-  rival <- glassox:::native_solve(unname(s), lambda = 1, weights = penalty, tol = 1e-14, threads = 1)$precision
-  for (packed in rival) {
-    other <- unpack(packed)
-    excess <- (primal_objective(s, theta, penalty) - primal_objective(s, other, penalty)) / nrow(s)
-    if (excess > gap * 1.001 + allowance + rounding_allowance(other)) fault("a gap of ", gap, " is really ", excess)
+  if (log_determinant(theta) == -Inf && rounding_allowance(theta) < 1) fault("the estimate is not positive definite")
+}
+
+# Whether plain R can prove the `gap` that is claimed for `theta`. Its dual point may be worse than the solver's, so
+# failing to is a fault only if some other matrix beats `theta` by more than that gap. `s` is NULL if it is not known.
+judge_estimate <- function(s, theta, penalty, gap) {
+  theta <- unname(as.matrix(theta))
+  judge_shape(theta, penalty)
+  if (!isTRUE(gap >= 0)) fault("the gap is ", gap)
+  if (is.null(s) || log_determinant(theta) == -Inf) return(FALSE)
+  allowed <- gap * 1.001 + rounding_allowance(theta)
+  if (duality_gap(s, theta, penalty) <= allowed) return(TRUE)
+  rivals <- glassox:::native_solve(unname(s), lambda = 1, weights = penalty, tol = 1e-14, threads = 1)$precision
+  for (rival in lapply(rivals, unpack)) {
+    excess <- (primal_objective(s, theta, penalty) - primal_objective(s, rival, penalty)) / nrow(s)
+    if (excess > allowed + rounding_allowance(rival)) fault("a gap of ", gap, " is really ", excess)
   }
   FALSE
 }

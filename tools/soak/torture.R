@@ -17,12 +17,10 @@ untimed <- function(value) {
 # The paths on which R jumps: an attribute that does not fit, a result that is too large, and a failing progress bar.
 jump <- function() {
   s <- 0.5 + diag(0.5, 12)
-  failures <- list(
-    quote(glassox:::native_solve(s, lambda = 1, slices = 1L, dense_attributes = list(dim = 1:2))),
-    quote(glassox:::native_trace(s, s, "glasso", 2e9)),
-    quote(glassox:::native_solve(s, nlambda = 2e5, progress = function(done) stop("enough")))
-  )
-  for (failure in failures) stopifnot(inherits(try(eval(failure), silent = TRUE), "try-error"))
+  must_fail <- function(code) stopifnot(inherits(try(code, silent = TRUE), "try-error"))
+  must_fail(glassox:::native_solve(s, lambda = 1, slices = 1L, dense_attributes = list(dim = 1:2)))
+  must_fail(glassox:::native_trace(s, s, "glasso", 2e9))
+  must_fail(glassox:::native_solve(s, nlambda = 2e5, progress = function(done) stop("enough")))
 }
 
 record_calls <- function() {

@@ -252,6 +252,15 @@ impl Runtime<'_> {
         Ok(results)
     }
 
+    /// Runs two tasks, side by side if a thread is free.
+    pub fn join<A: Send, B: Send>(
+        &self,
+        first: impl FnOnce() -> A + Send,
+        second: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
+        if self.threads() > 1 { rayon::join(first, second) } else { (first(), second()) }
+    }
+
     /// Scratch space for [`Runtime::share`]: one for each thread.
     pub fn scratch<S>(&self, make: impl Fn() -> S) -> Vec<S> {
         (0..self.threads()).map(|_| make()).collect()

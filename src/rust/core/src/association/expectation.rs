@@ -118,8 +118,8 @@ impl Model<'_> {
     fn pattern(&self, gaps: &[usize], runtime: &Runtime) -> Result<Option<Pattern>> {
         let block = Square::from_fn(gaps.len(), |i, j| self.precision[(gaps[i], gaps[j])]);
         let Some(factor) = DenseFactor::new(block, runtime)? else { return Ok(None) };
-        let covariance = factor.inverse(runtime)?;
-        Ok(Some(Pattern { gaps: gaps.to_vec(), covariance, log_det: factor.log_det(), weight: 0.0 }))
+        let (log_det, covariance) = (factor.log_det(), factor.inverse(runtime)?);
+        Ok(Some(Pattern { gaps: gaps.to_vec(), covariance, log_det, weight: 0.0 }))
     }
 
     /// Fills the gaps of a centred row with their conditional means. `pulls` is scratch space.

@@ -2,81 +2,87 @@
 //!
 //! With `W` its inverse, the dual point `Z` is the binding limit of the box on the support of `Theta`, and `W` clipped
 //! to the box elsewhere. The error `E = Z - W` is sparse, and with `d^2 = tr(E Theta E Theta) < 1` the gap is at most
-//! `-d - log(1 - d)`. Unlike a difference of two objectives, that suffers no cancellation.
+//! `-d - log(1 - d)`. Unlike a difference of two objectives, that suffers no cancellation, and `d` is a norm, so that
+//! an allowance for rounding can simply be added to it.
 
+mod distant;
 mod dual_error;
 mod trace;
 
-use crate::error::{Error, Result};
-use crate::linalg::factor::{DenseFactor, Factor, SparseFactor};
-use crate::linalg::matrix::{SparseSymmetric, Square};
-use crate::problem::{DenseBox, DualBox};
+use crate::error::Result;
+use crate::linalg::factor::Factor;
+use crate::linalg::matrix::SparseSymmetric;
+use crate::problem::Subproblem;
 use crate::runtime::Runtime;
-use dual_error::{stored_error, streamed_error};
-use trace::{dense_trace, sparse_trace};
+pub use distant::distant_gap;
+pub use dual_error::DualBox;
+use dual_error::dual_error;
+use trace::squared_norm;
 
-/// A positive definite precision matrix, in the units of its component, and what is proved about it.
+/// A positive definite precision matrix, in the units of its subproblem, and what is proved about it.
 pub struct Certificate {
     pub precision: SparseSymmetric,
-    /// Its inverse, on the dense route.
-    pub covariance: Option<Square<f64>>,
     pub log_det: f64,
     pub objective: f64,
     /// Per variable; infinite if no dual point was found.
     pub gap: f64,
 }
 
-/// `None` unless `precision` is positive definite.
+/// `None` unless `precision` is positive definite. The work may take `memory_limit` bytes.
 pub fn certify(
-    dual_box: DualBox,
+    dual_box: &dyn DualBox,
     precision: SparseSymmetric,
     memory_limit: f64,
     runtime: &Runtime,
 ) -> Result<Option<Certificate>> {
-    let Some(factor) = factor(dual_box, &precision, memory_limit, runtime)? else { return Ok(None) };
+    let Some(factor) = Factor::within(&precision, memory_limit, runtime)? else { return Ok(None) };
+    let binding = binding_limits(dual_box.subproblem(), &precision);
     let log_det = factor.log_det();
-    let objective = dual_box.linear_part(&precision) - log_det;
-    let (gap, covariance) = match (dual_box, &factor) {
-        (DualBox::Sparse(dual_box), Factor::Sparse(factor)) => {
-            let error = streamed_error(dual_box, &precision, factor, runtime)?;
-            (gap_bound(sparse_trace(&error, &precision, runtime)?), None)
-        }
-        (DualBox::Dense(dual_box), _) => {
-            let covariance = factor.inverse(runtime)?;
-            drop(factor);
-            (dense_gap(dual_box, &precision, &covariance, objective, runtime)?, Some(covariance))
-        }
-        (DualBox::Sparse(_), Factor::Dense(_)) => unreachable!("a sparse dual_box gets a sparse factor"),
-    };
-    let gap = gap / precision.size() as f64;
-    Ok(objective.is_finite().then_some(Certificate { precision, covariance, log_det, objective, gap }))
+    let objective = precision.dot(&binding) - log_det;
+    let allowance = rounding_allowance(&precision, &factor);
+    let error = dual_error(dual_box, &binding, factor, runtime)?;
+    let distance = squared_norm(&error, &precision, memory_limit, runtime)?.sqrt() + allowance;
+    let gap = gap_bound(distance) / precision.size() as f64;
+    Ok(objective.is_finite().then_some(Certificate { precision, log_det, objective, gap }))
 }
 
-/// The objective alone, which is infinite unless `precision` is positive definite.
-pub fn objective(dual_box: DualBox, precision: &SparseSymmetric, memory_limit: f64, runtime: &Runtime) -> Result<f64> {
-    let factor = factor(dual_box, precision, memory_limit, runtime)?;
-    Ok(factor.map_or(f64::INFINITY, |factor| dual_box.linear_part(precision) - factor.log_det()))
-}
-
-fn factor(
-    dual_box: DualBox,
+/// The objective alone, which is infinite unless `precision` is positive definite. `limits` are those of the box.
+pub fn objective(
+    limits: impl Fn(usize, usize) -> (f64, f64),
     precision: &SparseSymmetric,
     memory_limit: f64,
     runtime: &Runtime,
-) -> Result<Option<Factor>> {
-    if let DualBox::Dense(_) = dual_box {
-        return Factor::new(precision, runtime);
-    }
-    let analysis = SparseFactor::analyse(precision)?;
-    if analysis.bytes() > memory_limit {
-        return Err(Error::TooLarge(analysis.bytes()));
-    }
-    Ok(analysis.factor().map(Factor::Sparse))
+) -> Result<f64> {
+    let Some(factor) = Factor::within(precision, memory_limit, runtime)? else { return Ok(f64::INFINITY) };
+    let linear_part: f64 = precision.entries().map(|(i, j, theta)| theta * binding_limit(limits(i, j), theta)).sum();
+    Ok(linear_part - factor.log_det())
 }
 
-/// The bound on the gap, given `d^2`.
-pub fn gap_bound(squared: f64) -> f64 {
-    let d = squared.abs().sqrt();
+/// The limit of `W[i, j]` that goes with a non-zero `Theta[i, j]`.
+#[inline(always)]
+fn binding_limit((lower, upper): (f64, f64), theta: f64) -> f64 {
+    if theta > 0.0 { upper } else { lower }
+}
+
+/// Those limits, in the pattern of `Theta`. Their products with it add up to `tr(S Theta) + sum(L * |Theta|)`.
+fn binding_limits(subproblem: &Subproblem, precision: &SparseSymmetric) -> SparseSymmetric {
+    precision.mapped(|i, j, theta| binding_limit(subproblem.limits(i, j), theta))
+}
+
+/// How much rounding can add to `d`.
+///
+/// The limits, the factor and the inverse are each exact for matrices that are off by a few units in the last place of
+/// `sqrt(W[i, i] W[j, j])` or `sqrt(Theta[i, i] Theta[j, j])`. In the norm `d`, that is as many units of `tr(Theta)`,
+/// and the units grow with the root of the length of a sum. Columns of the inverse that come from separate solves lose
+/// a further root of the largest entry.
+fn rounding_allowance(precision: &SparseSymmetric, factor: &Factor) -> f64 {
+    let (trace, largest) = precision.diagonal().fold((0.0, 1.0), |(sum, most), theta| (sum + theta, theta.max(most)));
+    let growth = if let Factor::Sparse(_) = factor { f64::sqrt(largest) } else { 1.0 };
+    4.0 * f64::EPSILON * (precision.size() as f64).sqrt() * trace * growth
+}
+
+/// The bound on the gap, given `d`.
+pub fn gap_bound(d: f64) -> f64 {
     if d < 1e-4 {
         d * d / (2.0 * (1.0 - d))
     } else if d < 1.0 {
@@ -84,39 +90,4 @@ pub fn gap_bound(squared: f64) -> f64 {
     } else {
         f64::INFINITY
     }
-}
-
-fn dense_gap(
-    dual_box: &DenseBox,
-    precision: &SparseSymmetric,
-    covariance: &Square<f64>,
-    objective: f64,
-    runtime: &Runtime,
-) -> Result<f64> {
-    let size = dual_box.size();
-    let dual_point = |snap: bool| {
-        let mut point = covariance.clone();
-        dual_box.clip(&mut point);
-        if snap {
-            precision
-                .entries()
-                .for_each(|(i, j, theta)| point[(i, j)] = DualBox::Dense(dual_box).binding_limit(i, j, theta));
-        }
-        point
-    };
-    let error = stored_error(dual_box, precision, covariance);
-    let is_sparse = precision.nonzeros() < size * size / 20;
-    let squared =
-        if is_sparse { sparse_trace(&error, precision, runtime)? } else { dense_trace(&error, precision, runtime)? };
-    let mut gap = gap_bound(squared);
-
-    // Far from the solution the bound is loose, so the dual objective is computed instead.
-    let gap_at = |point: Square<f64>| -> Result<f64> {
-        let factor = DenseFactor::new(point, runtime)?;
-        Ok(factor.map_or(f64::INFINITY, |factor| (objective - factor.log_det() - size as f64).abs()))
-    };
-    if gap > 0.01 {
-        gap = gap.min(gap_at(dual_point(true))?).min(gap_at(dual_point(false))?);
-    }
-    if gap.is_finite() { Ok(gap) } else { gap_at(dual_box.shrunk_centre()) }
 }

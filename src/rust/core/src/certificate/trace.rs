@@ -2,13 +2,36 @@
 
 use crate::error::Result;
 use crate::linalg::matrix::{SparseSymmetric, Square};
-use crate::linalg::vector::add_product;
+use crate::linalg::real::Real;
+use crate::linalg::vector::{SHORT, combine, dot};
 use crate::runtime::Runtime;
 
 const COLUMNS_PER_TASK: usize = 64;
 
+/// An upper bound that allows for its own rounding, by whichever way is fastest within `memory_limit` bytes.
+pub fn squared_norm(
+    error: &SparseSymmetric,
+    precision: &SparseSymmetric,
+    memory_limit: f64,
+    runtime: &Runtime,
+) -> Result<f64> {
+    let size = error.size();
+    let magnitude = (error.dot(error) * precision.dot(precision)).sqrt();
+    // In vector operations, of which a scattered one takes about two.
+    let sparse_cost: usize = (0..size).map(|j| 4 * error.rows(j).len() * precision.rows(j).len()).sum();
+    let dense_cost = size * (error.nonzeros() / 8 + 2 * size);
+    if size > SHORT && (sparse_cost < dense_cost || 16.0 * (size as f64).powi(2) > memory_limit) {
+        return Ok(sparse_trace(error, precision, runtime)?.abs() + 8.0 * f64::EPSILON * magnitude.powi(2));
+    }
+    let (trace, rounding) = dense_trace::<f32>(error, precision, magnitude, runtime)?;
+    let is_sharp = rounding <= 0.01 * trace;
+    let (trace, rounding) =
+        if is_sharp { (trace, rounding) } else { dense_trace::<f64>(error, precision, magnitude, runtime)? };
+    Ok(trace + rounding)
+}
+
 /// As the sum over columns of `(Theta E)[, j]' (E Theta)[, j]`.
-pub fn sparse_trace(error: &SparseSymmetric, precision: &SparseSymmetric, runtime: &Runtime) -> Result<f64> {
+fn sparse_trace(error: &SparseSymmetric, precision: &SparseSymmetric, runtime: &Runtime) -> Result<f64> {
     let size = error.size();
     let sums = runtime.map((0..size).step_by(COLUMNS_PER_TASK), |first| {
         let (mut product, mut sum) = (vec![0.0; size], 0.0);
@@ -30,17 +53,48 @@ pub fn sparse_trace(error: &SparseSymmetric, precision: &SparseSymmetric, runtim
     Ok(sums.iter().sum())
 }
 
-/// From the dense product `Theta E`.
-pub fn dense_trace(error: &SparseSymmetric, precision: &SparseSymmetric, runtime: &Runtime) -> Result<f64> {
-    let mut product = Square::zeros(error.size());
-    let (size, stride, dense) = (product.size(), product.stride(), precision.to_dense());
-    runtime.map(product.values_mut().chunks_mut(stride * COLUMNS_PER_TASK).enumerate(), |(task, columns)| {
-        for (j, column) in (task * COLUMNS_PER_TASK..).zip(columns.chunks_exact_mut(stride)) {
-            let weights = error.values(j);
-            add_product(column, &dense, error.rows(j), |n| weights[n]);
+/// From the dense product `Theta E`, and a bound on its rounding. `magnitude` is the product of the two matrices' norms.
+fn dense_trace<T: Real>(
+    error: &SparseSymmetric,
+    precision: &SparseSymmetric,
+    magnitude: f64,
+    runtime: &Runtime,
+) -> Result<(f64, f64)> {
+    let size = error.size();
+    let (dense, mut product) = (precision.to_dense_in::<T>(), Square::<T>::zeros(size));
+    // With entries near one, nothing underflows.
+    let unit = if magnitude.is_normal() { magnitude } else { 1.0 };
+    if size > SHORT && 3 * error.nonzeros() > size * size {
+        let error = error.mapped(|_, _, value| value / unit).to_dense_in::<T>();
+        product.update_panels(runtime, |first, panel| {
+            let across = error.view().subcols(first, panel.ncols());
+            T::multiply(panel, dense.view(), across);
+        })?;
+    } else {
+        product.update_columns(runtime, |first, columns| {
+            for (j, column) in (first..).zip(columns) {
+                let (rows, values, reach) = (error.rows(j), error.values(j), unit.recip());
+                combine(column, &dense, rows.len(), |n| (rows[n] as usize, T::narrow(reach * values[n])));
+            }
+        })?;
+    }
+    let length = dot(product.values(), product.values()).sqrt();
+    let rounding = 4.0 * T::EPSILON * (2.0 * length + 4.0 * T::EPSILON);
+    Ok((trace_of_square(&product).abs() * unit * unit, rounding * unit * unit))
+}
+
+fn trace_of_square<T: Real>(matrix: &Square<T>) -> f64 {
+    // The rows of a few columns are read together, so that they stay in cache.
+    const TILE: usize = 8;
+    let mut sums = [0.0; TILE];
+    for first in (0..matrix.size()).step_by(TILE) {
+        let columns: [&[T]; TILE] = std::array::from_fn(|n| matrix.column((first + n).min(matrix.size() - 1)));
+        for i in 0..matrix.size().min(first + TILE) {
+            let (row, copies) = (&matrix.column(i)[first..first + TILE], if i < first { 2.0 } else { 1.0 });
+            for n in 0..TILE {
+                sums[n] += copies * row[n].widen() * columns[n][i].widen();
+            }
         }
-        Ok(())
-    })?;
-    let above = |j: usize| (0..j).map(|i| product[(i, j)] * product[(j, i)]).sum::<f64>();
-    Ok((0..size).map(|j| 2.0 * above(j) + product[(j, j)].powi(2)).sum())
+    }
+    sums.iter().sum()
 }

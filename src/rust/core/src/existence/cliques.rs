@@ -34,6 +34,7 @@ pub fn check_cliques(dual_box: &DenseBox, runtime: &Runtime) -> Result<()> {
                 if pivot <= MARGIN {
                     return Err(Error::Unbounded(dependent_set(&clique, j, row)));
                 }
+                memory::check();
                 row.push(pivot.sqrt());
                 clique.push((j, row));
                 covered[j] = true;

@@ -13,7 +13,7 @@ use crate::linalg::vector::{dot, multiply};
 use crate::problem::DenseBox;
 use crate::runtime::Runtime;
 use crate::solver::Solver;
-use crate::solver::glasso::{Glasso, Steps};
+use crate::solver::glasso::Glasso;
 use crate::solver::newton::Newton;
 
 /// A smaller eigenvalue than this cannot be told from zero.
@@ -51,7 +51,7 @@ pub fn interior_point(dual_box: &DenseBox, runtime: &Runtime) -> Result<Option<S
     }
     start.add_to_diagonal(raised);
 
-    let mut solver = Glasso::new(dual_box, start, Square::zeros(size), Steps::Exact, runtime);
+    let mut solver = Glasso::new(dual_box, start, &[]);
     let mut off_centre_sweeps = 0;
     let mut near_proof = None;
     for _ in 0..MAX_SWEEPS {

@@ -11,6 +11,22 @@ pub struct Bounds<'a, T> {
     pub upper: &'a [T],
 }
 
+/// The same as `centre ± radius * factor`, which is how a column of the dual box is held.
+#[derive(Clone, Copy)]
+pub struct Intervals<'a, T> {
+    pub centre: &'a [T],
+    pub radius: &'a [T],
+    pub factor: T,
+}
+
+impl<T: Real> Intervals<'_, T> {
+    #[inline(always)]
+    pub fn limits(&self, i: usize) -> (T, T) {
+        let radius = self.radius[i] * self.factor;
+        (self.centre[i] - radius, self.centre[i] + radius)
+    }
+}
+
 /// Storage for [`Bounds`], padded like a column of a [`Square`](crate::linalg::matrix::Square).
 pub struct BoundsBuffer<T> {
     pub lower: Aligned<T>,

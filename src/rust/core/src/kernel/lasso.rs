@@ -141,6 +141,7 @@ pub struct Lasso<T> {
     gathered: Option<Gathered<T>>,
 }
 
+#[derive(Clone, Copy, Default)]
 pub struct Passes {
     pub count: usize,
     pub settled: bool,

@@ -63,6 +63,8 @@ pub struct SparseBoxQp<T> {
     states: Vec<State>,
     limits: Vec<Limits<T>>,
     active: Vec<u32>,
+    /// The entries of `Q` that all passes have read.
+    pub reads: usize,
 }
 
 impl<T: Real> SparseBoxQp<T> {
@@ -72,6 +74,7 @@ impl<T: Real> SparseBoxQp<T> {
             states: vec![State::default(); size],
             limits: Vec::new(),
             active: Vec::with_capacity(size),
+            reads: 0,
         }
     }
 
@@ -156,6 +159,7 @@ impl<T: Real> SparseBoxQp<T> {
                 let mut next = 0;
                 while let Some(i) = self.active.get(next).map(|&i| i as usize) {
                     next += 1;
+                    self.reads += q.edges[i].len() + 1;
                     let (old, reach, mut step) = (self.u[i], stretch / q.diagonal[i], self.gradients(q, i));
                     let mut new = old;
                     for lane in 0..WIDTH {

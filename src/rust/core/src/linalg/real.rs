@@ -2,6 +2,8 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
 use pulp::Simd;
 
 pub trait Real:
@@ -32,6 +34,14 @@ pub trait Real:
     fn abs(self) -> Self;
     fn splat<S: Simd>(simd: S, value: Self) -> Self::Vector<S>;
     fn mul_add<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>, c: Self::Vector<S>) -> Self::Vector<S>;
+    fn clip_vector<S: Simd>(
+        simd: S,
+        value: Self::Vector<S>,
+        lower: Self::Vector<S>,
+        upper: Self::Vector<S>,
+    ) -> Self::Vector<S>;
+    /// `product = left * right`.
+    fn multiply(product: MatMut<Self>, left: MatRef<Self>, right: MatRef<Self>);
     /// The whole vectors in `values`. Columns are padded, so none of their entries is left over.
     fn vectors<S: Simd>(values: &[Self]) -> &[Self::Vector<S>];
     fn vectors_mut<S: Simd>(values: &mut [Self]) -> &mut [Self::Vector<S>];
@@ -50,7 +60,7 @@ pub trait Real:
 }
 
 macro_rules! implement_real {
-    ($real:ty, $negligible:expr, $vector:ident, $splat:ident, $mul_add:ident, $view:ident, $view_mut:ident) => {
+    ($real:ty, $negligible:expr, $vector:ident, $splat:ident, $mul_add:ident, $max:ident, $min:ident, $view:ident, $view_mut:ident) => {
         impl Real for $real {
             type Vector<S: Simd> = S::$vector;
 
@@ -80,6 +90,13 @@ macro_rules! implement_real {
                 simd.$mul_add(a, b, c)
             }
             #[inline(always)]
+            fn clip_vector<S: Simd>(simd: S, value: S::$vector, lower: S::$vector, upper: S::$vector) -> S::$vector {
+                simd.$min(simd.$max(value, lower), upper)
+            }
+            fn multiply(product: MatMut<Self>, left: MatRef<Self>, right: MatRef<Self>) {
+                matmul(product, Accum::Replace, left, right, 1.0, Par::Seq);
+            }
+            #[inline(always)]
             fn vectors<S: Simd>(values: &[Self]) -> &[S::$vector] {
                 S::$view(values).0
             }
@@ -91,5 +108,5 @@ macro_rules! implement_real {
     };
 }
 
-implement_real!(f32, 1e-15, f32s, splat_f32s, mul_add_e_f32s, as_simd_f32s, as_mut_simd_f32s);
-implement_real!(f64, 1e-100, f64s, splat_f64s, mul_add_e_f64s, as_simd_f64s, as_mut_simd_f64s);
+implement_real!(f32, 1e-15, f32s, splat_f32s, mul_add_e_f32s, max_f32s, min_f32s, as_simd_f32s, as_mut_simd_f32s);
+implement_real!(f64, 1e-100, f64s, splat_f64s, mul_add_e_f64s, max_f64s, min_f64s, as_simd_f64s, as_mut_simd_f64s);

@@ -7,11 +7,21 @@ impl Shuffler {
         Self(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15))
     }
 
-    /// Fisher and Yates' shuffle, on the high bits of Knuth's linear congruential generator.
+    /// The high bits of Knuth's linear congruential generator.
+    #[inline(always)]
+    fn next(&mut self) -> u64 {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.0 >> 32
+    }
+
+    pub fn uniform(&mut self) -> f64 {
+        self.next() as f64 / (1_u64 << 32) as f64
+    }
+
+    /// Fisher and Yates' shuffle.
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in 1..items.len() {
-            self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-            items.swap(last, (((self.0 >> 32) * (last as u64 + 1)) >> 32) as usize);
+            items.swap(last, ((self.next() * (last as u64 + 1)) >> 32) as usize);
         }
     }
 }

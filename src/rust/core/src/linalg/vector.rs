@@ -5,11 +5,14 @@ use std::sync::OnceLock;
 
 use pulp::{Arch, Simd, WithSimd};
 
+use crate::linalg::lanes::Lanes;
 use crate::linalg::matrix::Square;
 use crate::linalg::real::Real;
 
 /// The number of `f32` in the widest vector.
 pub const LANES: usize = 16;
+/// A column this short fits in the registers.
+pub const SHORT: usize = 4 * LANES;
 
 /// The environment variable `GLASSOX_SIMD` can ask for narrower instructions, to measure and test them.
 fn instructions() -> Arch {
@@ -29,21 +32,42 @@ pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     instructions().dispatch(work)
 }
 
+/// Runs a kernel that names its vector instructions itself.
+#[inline(always)]
+pub fn dispatch<K: WithSimd>(kernel: K) -> K::Output {
+    instructions().dispatch(kernel)
+}
+
+/// Adds halves together, which takes four vector steps in place of sixteen scalar ones.
+#[inline(always)]
+pub fn total<T: Real>(mut lanes: [T; LANES]) -> f64 {
+    for half in [8, 4, 2, 1] {
+        for lane in 0..half {
+            lanes[lane] += lanes[lane + half];
+        }
+    }
+    lanes[0].widen()
+}
+
 /// The sum of `term(a[i], b[i])`.
 #[inline(always)]
 pub fn sum_pairs<T: Real>(a: &[T], b: &[T], term: impl Fn(T, T) -> T) -> f64 {
     vectorised(
         #[inline(always)]
-        || {
-            let mut sums = [T::ZERO; LANES];
-            for (a, b) in pulp::as_arrays::<LANES, _>(a).0.iter().zip(pulp::as_arrays::<LANES, _>(b).0) {
-                for lane in 0..LANES {
-                    sums[lane] += term(a[lane], b[lane]);
-                }
-            }
-            sums.iter().map(|sum| sum.widen()).sum()
-        },
+        || inline_sum_pairs(a, b, term),
     )
+}
+
+/// The same, for code that is [`vectorised`] already.
+#[inline(always)]
+pub fn inline_sum_pairs<T: Real>(a: &[T], b: &[T], term: impl Fn(T, T) -> T) -> f64 {
+    let mut sums = [T::ZERO; LANES];
+    for (a, b) in pulp::as_arrays::<LANES, _>(a).0.iter().zip(pulp::as_arrays::<LANES, _>(b).0) {
+        for lane in 0..LANES {
+            sums[lane] += term(a[lane], b[lane]);
+        }
+    }
+    total(sums)
 }
 
 pub fn dot<T: Real>(a: &[T], b: &[T]) -> f64 {
@@ -71,15 +95,19 @@ pub fn select<T: Real, const N: usize>(slices: [&[T]; N], found: &mut Vec<u32>, 
         || {
             let count = slices[0].len() / LANES;
             let slices = slices.map(|slice| &pulp::as_arrays::<LANES, _>(slice).0[..count]);
-            for (index, first) in (0..count).zip((0..).step_by(LANES)) {
-                let chunks: [&[T; LANES]; N] = from_fn(|n| &slices[n][index]);
-                let mut flags = [0_u8; LANES];
-                for lane in 0..LANES {
-                    flags[lane] = u8::from(test(chunks.map(|chunk| chunk[lane])));
+            // The loop over a mask's bits ends on a branch that is hard to predict, so each mask covers four chunks.
+            for first in (0..count).step_by(4) {
+                let mut mask = 0_u64;
+                for index in first..count.min(first + 4) {
+                    let chunks: [&[T; LANES]; N] = from_fn(|n| &slices[n][index]);
+                    let mut bits = 0_u32;
+                    for lane in 0..LANES {
+                        bits |= if test(chunks.map(|chunk| chunk[lane])) { 1 << lane } else { 0 };
+                    }
+                    mask |= u64::from(bits) << (LANES * (index - first));
                 }
-                let mut mask = u128::from_le_bytes(flags);
                 while mask != 0 {
-                    found.push(first + mask.trailing_zeros() / 8);
+                    found.push((first * LANES) as u32 + mask.trailing_zeros());
                     mask &= mask - 1;
                 }
             }
@@ -106,50 +134,90 @@ fn add_columns<S: Simd, T: Real, const N: usize>(simd: S, sum: &mut [T], columns
     }
 }
 
-/// `sum += weight(n) * matrix.column(columns[n])` for every `n`.
+/// `sum += weight * matrix.column(j)` for each `(j, weight) = term(n)` with `n` under `count`.
+#[inline(always)]
+pub fn combine<T: Real>(sum: &mut [T], matrix: &Square<T>, count: usize, term: impl Fn(usize) -> (usize, T)) {
+    combine_columns(sum, count, |n| {
+        let (j, weight) = term(n);
+        (matrix.column(j), weight)
+    });
+}
+
+/// The same, where each term brings its own column.
+#[inline(always)]
+pub fn combine_columns<'a, T: Real>(sum: &mut [T], count: usize, term: impl Fn(usize) -> (&'a [T], T)) {
+    dispatch(Combination { sum, count, term });
+}
+
+/// The same for the listed `columns`, with the weights `weight(n)`.
 pub fn add_product<T: Real>(sum: &mut [T], matrix: &Square<T>, columns: &[u32], weight: impl Fn(usize) -> T) {
-    instructions().dispatch(Product { sum, matrix, columns, weight });
+    combine(sum, matrix, columns.len(), |n| (columns[n] as usize, weight(n)));
 }
 
 /// `product = matrix * vector`, where `support` lists the entries of `vector` that may be non-zero.
 pub fn multiply<T: Real>(product: &mut [T], matrix: &Square<T>, vector: &[T], support: &[u32]) {
     product.fill(T::ZERO);
-    add_product(product, matrix, support, |n| vector[support[n] as usize]);
+    combine(product, matrix, support.len(), |n| (support[n] as usize, vector[support[n] as usize]));
 }
 
-struct Product<'a, T, F> {
+struct Combination<'a, T, F> {
     sum: &'a mut [T],
-    matrix: &'a Square<T>,
-    columns: &'a [u32],
-    weight: F,
+    count: usize,
+    term: F,
 }
 
-impl<T: Real, F: Fn(usize) -> T> Product<'_, T, F> {
+impl<'a, T: Real, F: Fn(usize) -> (&'a [T], T)> Combination<'_, T, F> {
     /// Adds whole groups of `N` columns from `first` on, and returns the first one left over.
     #[inline(always)]
     fn add_groups<S: Simd, const N: usize>(&mut self, simd: S, mut first: usize) -> usize {
-        while first + N <= self.columns.len() {
+        while first + N <= self.count {
             let mut columns: [&[T]; N] = [&[]; N];
             let mut weights = [T::ZERO; N];
             for n in 0..N {
-                columns[n] = self.matrix.column(self.columns[first + n] as usize);
-                weights[n] = (self.weight)(first + n);
+                (columns[n], weights[n]) = (self.term)(first + n);
             }
             add_columns(simd, self.sum, columns, weights);
             first += N;
         }
         first
     }
+
+    /// For a sum of `N` sets of lanes.
+    #[inline(always)]
+    fn add_in_registers<S: Simd, const N: usize>(&mut self, simd: S) {
+        let mut sums = [Lanes::ZERO; N];
+        for (n, sum) in sums.iter_mut().enumerate() {
+            *sum = Lanes::load(&self.sum[n * LANES..]);
+        }
+        for term in 0..self.count {
+            let (column, weight) = (self.term)(term);
+            let column = &column[..N * LANES];
+            for (n, sum) in sums.iter_mut().enumerate() {
+                sum.add_scaled(simd, weight, &Lanes::load(&column[n * LANES..]));
+            }
+        }
+        for (n, sum) in sums.iter().enumerate() {
+            self.sum[n * LANES..][..LANES].copy_from_slice(&sum.0);
+        }
+    }
 }
 
-impl<T: Real, F: Fn(usize) -> T> WithSimd for Product<'_, T, F> {
+impl<'a, T: Real, F: Fn(usize) -> (&'a [T], T)> WithSimd for Combination<'_, T, F> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        let done = self.add_groups::<S, 8>(simd, 0);
-        let done = self.add_groups::<S, 2>(simd, done);
-        self.add_groups::<S, 1>(simd, done);
+        match self.sum.len() / LANES {
+            1 => self.add_in_registers::<S, 1>(simd),
+            2 => self.add_in_registers::<S, 2>(simd),
+            3 => self.add_in_registers::<S, 3>(simd),
+            4 => self.add_in_registers::<S, 4>(simd),
+            _ => {
+                let done = self.add_groups::<S, 8>(simd, 0);
+                let done = self.add_groups::<S, 2>(simd, done);
+                self.add_groups::<S, 1>(simd, done);
+            }
+        }
     }
 }
 
@@ -163,7 +231,7 @@ pub fn descend<T: Real>(
     product: &mut [T],
     step: impl FnMut(usize, T, T) -> T,
 ) -> f64 {
-    instructions().dispatch(Pass { matrix, order, product, step })
+    dispatch(Pass { matrix, order, product, step })
 }
 
 struct Pass<'a, T, F> {

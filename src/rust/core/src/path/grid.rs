@@ -5,8 +5,11 @@ use crate::problem::{Budget, Screen};
 use crate::problem::{Problem, Settings};
 use crate::runtime::Runtime;
 
-/// On wide data, an automatic grid stops at this many strong pairs for each variable.
-const PAIRS_PER_VARIABLE: usize = 25;
+/// An automatic grid stops at so many strong pairs. A sweep's time grows with their number times that of the variables,
+/// so that product is bounded, but a sparse graph is always affordable. Up to 3,000 variables, no pair is left out.
+fn affordable_pairs(size: usize) -> usize {
+    (1.5e10 / size as f64).max(25.0 * size as f64) as usize
+}
 
 /// The values of `lambda` to solve for.
 #[derive(Clone, Copy)]
@@ -30,10 +33,14 @@ pub fn screen_for(
     match grid {
         Grid::Given(lambdas) => {
             let smallest = lambdas.last().copied().unwrap_or(f64::INFINITY);
-            Ok((Screen::new(problem, smallest, memory, share, runtime)?, lambdas.to_vec(), false))
+            Ok((Screen::new(problem, smallest, memory, share, runtime)?, memory::copy(lambdas), false))
         }
         Grid::Automatic { count, min_ratio } => {
-            let budget = if settings.is_wide { Budget::Pairs(PAIRS_PER_VARIABLE * size) } else { memory };
+            let budget = if settings.is_wide {
+                Budget::Pairs(affordable_pairs(size).min(Screen::pairs_within(settings.memory_limit)))
+            } else {
+                memory
+            };
             let screen = Screen::new(problem, 0.0, budget, share, runtime)?;
             let affordable = screen.smallest_lambda();
             let largest = screen.largest_lambda().max(affordable);
@@ -41,7 +48,7 @@ pub fn screen_for(
             // With no pair to join, or no room to move, there is one penalty.
             let count = if largest > 0.0 && ratio < 1.0 { count } else { 1 };
             let lambda = |n: usize| (largest * ratio.powf(n as f64 / (count - 1).max(1) as f64)).max(affordable);
-            Ok((screen, (0..count).map(lambda).collect(), ratio > min_ratio))
+            Ok((screen, memory::collect((0..count).map(lambda)), ratio > min_ratio))
         }
     }
 }

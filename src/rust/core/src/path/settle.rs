@@ -44,7 +44,6 @@ pub fn settle(
 ) -> Result<Option<SparseSymmetric>> {
     let Some(factor) = Factor::new(precision, runtime)? else { return Ok(None) };
     let covariance = factor.inverse(runtime)?.convert();
-    drop(factor);
     let mut sweeps = Sweeps::new(lasso, reweighting, precision, covariance, runtime)?;
     let small = (2.0 * settings.tolerance.sqrt()).max(LEAST_CHANGE) as f32;
     let mut visits = 0;
@@ -106,7 +105,7 @@ impl Sweeps {
     ) -> Result<Self> {
         let Subproblem { problem, members, scale, .. } = lasso;
         let size = lasso.size();
-        let centre = problem.covariance.scaled_block(members, scale, runtime)?.convert();
+        let centre = problem.covariance.scaled_block(members, scale, runtime)?;
         let (mut radius, mut penalties) = (Square::zeros(size), vec![0.0; size]);
         for (j, column) in radius.columns_mut().enumerate() {
             lasso.write_penalties(j, &mut penalties);

@@ -25,6 +25,13 @@ impl Components {
         Self { list, home }
     }
 
+    /// One component alone. Nothing may be asked about the other variables.
+    pub fn only(size: usize, members: &[usize]) -> Self {
+        let mut home = vec![(usize::MAX, 0); size];
+        members.iter().enumerate().for_each(|(position, &variable)| home[variable] = (0, position));
+        Self { list: vec![Component { members: members.to_vec(), candidates: 0 }], home }
+    }
+
     pub fn whole(size: usize) -> Self {
         let component = Component { members: (0..size).collect(), candidates: size * size };
         Self { list: vec![component], home: (0..size).map(|variable| (0, variable)).collect() }

@@ -4,8 +4,10 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 
 use crate::error::Result;
+use crate::linalg::factor::{lower_panels, mirror_lower_checked};
 use crate::linalg::matrix::Square;
-use crate::linalg::product::write_cross_product;
+use crate::linalg::product::add_cross_product;
+use crate::linalg::real::Real;
 use crate::runtime::Runtime;
 
 #[derive(Clone, Copy)]
@@ -49,20 +51,35 @@ impl Covariance<'_> {
     }
 
     /// `S[members, members]`, with row and column `i` multiplied by `scale[i]`.
-    pub(crate) fn scaled_block(&self, members: &[usize], scale: &[f64], runtime: &Runtime) -> Result<Square<f64>> {
+    pub(crate) fn scaled_block<T: Real>(
+        &self,
+        members: &[usize],
+        scale: &[f64],
+        runtime: &Runtime,
+    ) -> Result<Square<T>> {
         let mut block = Square::zeros(members.len());
         match self {
             Self::Stored(s) => {
-                for (j, column) in block.columns_mut().enumerate() {
-                    let source = s.col(members[j]);
-                    for ((value, &i), row_scale) in column.iter_mut().zip(members).zip(scale) {
-                        *value = source[i] * (row_scale * scale[j]);
+                block.update_columns(runtime, |first, columns| {
+                    for (j, column) in (first..).zip(columns) {
+                        let source = s.col(members[j]).try_as_col_major().expect("S is stored by columns").as_slice();
+                        for ((value, &i), row_scale) in column.iter_mut().zip(members).zip(scale) {
+                            *value = T::narrow(source[i] * (row_scale * scale[j])).flush();
+                        }
                     }
-                }
+                })?;
             }
             Self::FromData(z) => {
                 let chosen = memory::matrix(z.nrows(), members.len(), |row, j| z[(row, members[j])] * scale[j]);
-                write_cross_product(chosen.as_ref(), block.view_mut(), runtime)?;
+                runtime.map(lower_panels(block.view_mut()), |(first, mut panel)| {
+                    let mut exact = memory::matrix(panel.nrows(), panel.ncols(), |_, _| 0.0);
+                    add_cross_product(chosen.get(.., first..), exact.as_mut(), runtime)?;
+                    for (column, exact) in panel.as_mut().col_iter_mut().zip(exact.col_iter()) {
+                        column.iter_mut().zip(exact.iter()).for_each(|(value, &exact)| *value = T::narrow(exact));
+                    }
+                    Ok(())
+                })?;
+                mirror_lower_checked(block.view_mut(), runtime)?;
             }
         }
         Ok(block)

@@ -3,21 +3,25 @@
 mod components;
 mod correlations;
 mod covariance;
-mod dual_box;
+mod dense_box;
+mod lean_box;
 mod penalty;
 mod reweighting;
 mod screening;
 mod settings;
+mod sparse_box;
 mod subproblem;
 
 pub use components::{Component, Components};
 pub use correlations::Correlations;
 pub use covariance::Covariance;
-pub use dual_box::{DenseBox, DualBox, SparseBox};
+pub use dense_box::DenseBox;
+pub use lean_box::{Centres, Layout, LeanBox};
 pub use penalty::{EdgeWeights, Penalty};
 pub use reweighting::Reweighting;
 pub use screening::{Budget, KEPT_SHARE, Screen};
 pub use settings::{Method, Route, Settings, StopRule};
+pub use sparse_box::SparseBox;
 pub use subproblem::{Subproblem, log_det_shift};
 
 /// Minimise `-log det(Theta) + tr(S Theta) + sum(L * |Theta|)` over positive definite `Theta`.

@@ -73,6 +73,11 @@ impl Screen {
         Ok(screen)
     }
 
+    /// How many pairs it can hold in a part of these `bytes` that leaves most for the solvers.
+    pub fn pairs_within(bytes: f64) -> usize {
+        (bytes / (8 * size_of::<Pair>()) as f64) as usize
+    }
+
     fn keep_strongest(&mut self, count: usize) {
         self.floor = self.pairs.select_nth_unstable_by(count, |a, b| b.strength.total_cmp(&a.strength)).1.strength;
         self.pairs.retain(|pair| pair.strength > self.floor);
@@ -136,7 +141,7 @@ fn strong_pairs(block: MatRef<f64>, (top, left): (usize, usize), penalty: &Penal
                 // 0 / 0 is not a number, and so not strong.
                 let strength = if uniform { value.abs() } else { value.abs() / penalty.weight(i, j).abs() };
                 if strength > floor {
-                    found.push(Pair { i: i as u32, j: j as u32, strength });
+                    found.append_one(Pair { i: i as u32, j: j as u32, strength });
                 }
             }
         }

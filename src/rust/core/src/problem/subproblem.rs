@@ -23,6 +23,11 @@ impl<'a> Subproblem<'a> {
         Self { problem, lambda, members, scale, components, component }
     }
 
+    /// The same component at another penalty.
+    pub fn at(&self, lambda: f64) -> Self {
+        Self::new(self.problem, lambda, self.components, self.component)
+    }
+
     pub fn size(&self) -> usize {
         self.members.len()
     }

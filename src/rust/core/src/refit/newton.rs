@@ -46,12 +46,12 @@ pub fn improve(
     let Some(mut factor) = Factor::new(&pattern.matrix(&theta), runtime)? else { return Ok(()) };
     let last_sweep = max_sweeps.min(estimate.sweeps + MAX_STEPS);
     loop {
-        let covariance = factor.inverse(runtime)?;
+        let (log_det, covariance) = (factor.log_det(), factor.inverse(runtime)?);
         let descent = combined(&pattern.read(&covariance), -1.0, &target);
         let squared = inner(&descent, &pattern.by_sparse(&theta, &descent));
-        (estimate.log_det, estimate.linear) = (factor.log_det(), inner(&target, &theta));
+        (estimate.log_det, estimate.linear) = (log_det, inner(&target, &theta));
         estimate.entries = memory::collect(pattern.upper().map(|(i, j, place)| (i, j, theta[place])));
-        estimate.gap = gap_bound(squared);
+        estimate.gap = gap_bound(squared.abs().sqrt());
         if estimate.gap <= tolerance || estimate.sweeps >= last_sweep {
             return Ok(());
         }

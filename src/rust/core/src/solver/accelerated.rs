@@ -14,7 +14,7 @@ use crate::linalg::factor::cholesky_in_place;
 use crate::linalg::matrix::{SparseSymmetric, Square};
 use crate::linalg::real::Real;
 use crate::linalg::vector::dot;
-use crate::problem::{DenseBox, DualBox};
+use crate::problem::DenseBox;
 use crate::runtime::Runtime;
 
 /// The memory for past sweeps, and the most that are kept.
@@ -45,7 +45,7 @@ pub fn admit_precision<T: Real>(
     for (theta, now) in mixed.values_mut().iter_mut().zip(now.values()) {
         *theta = if *theta * now.widen() > 0.0 { T::narrow(*theta).widen() } else { 0.0 };
     }
-    objective(DualBox::Dense(dual_box), &SparseSymmetric::from_dense(mixed), f64::INFINITY, runtime)
+    objective(|i, j| dual_box.limits(i, j), &SparseSymmetric::from_dense(mixed), f64::INFINITY, runtime)
 }
 
 /// A solver whose state between sweeps can be mixed.

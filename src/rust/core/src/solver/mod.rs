@@ -6,7 +6,6 @@ pub mod dpglasso;
 pub mod glasso;
 pub mod newton;
 pub mod pglasso;
-pub mod sparse_dpglasso;
 pub mod trace;
 
 use crate::error::Result;
@@ -17,6 +16,11 @@ pub trait Solver {
     /// Updates every column once. Returns the mean squared step of a column, which falls in proportion to the gap
     /// near the solution, or NaN if the method has broken down.
     fn sweep(&mut self, runtime: &Runtime) -> Result<f64>;
+
+    /// Whether it is a primal method whose sweeps are not checked, so that one could raise the objective.
+    fn may_climb(&self) -> bool {
+        false
+    }
 
     /// The current precision matrix: sparse and exactly symmetric.
     fn precision(&self) -> SparseSymmetric;

@@ -8,7 +8,7 @@ use crate::kernel::active_set::ActiveSet;
 use crate::linalg::factor::Factor;
 use crate::linalg::matrix::{Aligned, SparseSymmetric, Square};
 use crate::linalg::vector::{multiply, select};
-use crate::problem::{DenseBox, DualBox};
+use crate::problem::DenseBox;
 use crate::runtime::Runtime;
 
 /// With more entries to estimate, a step would take seconds.
@@ -46,7 +46,7 @@ impl<'a> Newton<'a> {
     }
 
     fn objective(&self, values: &[f64], runtime: &Runtime) -> Result<f64> {
-        crate::certificate::objective(DualBox::Dense(self.dual_box), &self.matrix(values), f64::INFINITY, runtime)
+        crate::certificate::objective(|i, j| self.dual_box.limits(i, j), &self.matrix(values), f64::INFINITY, runtime)
     }
 
     /// Minimises the penalty plus the quadratic model at `w`, the current inverse. Gives the squared Newton decrement.

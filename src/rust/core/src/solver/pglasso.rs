@@ -34,11 +34,13 @@ impl<'a> PGlasso<'a> {
     /// `accuracy` is the length of the last pass of each lasso, relative to its first.
     pub fn new(dual_box: &'a DenseBox, precision: Square<f64>, accuracy: f64) -> Self {
         let size = dual_box.size();
+        // For an exact step, descent only has to find the support, as the active set method finishes.
+        let max_passes = if accuracy > 0.0 { 60 } else { 5 };
         Self {
             dual_box,
             precision,
             covariance: Square::zeros(size),
-            effort: Effort { relative: accuracy * accuracy, absolute: f64::EPSILON.powi(2), max_passes: 60 },
+            effort: Effort { relative: accuracy * accuracy, absolute: f64::EPSILON.powi(2), max_passes },
             bounds: BoundsBuffer::new(size),
             lasso: Lasso::new(size),
             active_set: ActiveSet::default(),
@@ -53,7 +55,7 @@ impl<'a> PGlasso<'a> {
     /// Sets `W` to the inverse of `Theta` afresh, so that rounding errors do not build up. False if there is none.
     pub fn refresh_covariance(&mut self, runtime: &Runtime) -> Result<bool> {
         let Some(factor) = DenseFactor::new(self.precision.clone(), runtime)? else { return Ok(false) };
-        factor.invert_into(self.covariance.view_mut(), runtime)?;
+        self.covariance = factor.inverse(runtime)?;
         Ok(true)
     }
 

@@ -10,7 +10,7 @@ use crate::problem::Subproblem;
 use crate::problem::{Method, Problem};
 use crate::runtime::Host;
 use crate::solver::dpglasso::DpGlasso;
-use crate::solver::glasso::{Glasso, Steps};
+use crate::solver::glasso::Glasso;
 use crate::solver::pglasso::PGlasso;
 
 /// Fills `covariances` and `precisions` with one dense matrix an update, at `lambda = 1`. The `start` is taken as it
@@ -48,10 +48,10 @@ pub fn trace_columns(
                     Square::from_fn(size, |i, j| if i == j { 1.0 } else { start[(i, j)] * units(i, j) })
                 };
                 let covariance = start.map_or_else(|| dual_box.centre.clone(), given);
-                let mut solver = Glasso::new(&dual_box, covariance, Square::zeros(size), Steps::Exact, runtime);
+                let mut solver = Glasso::new(&dual_box, covariance, &[]);
                 precision = identity();
                 frames.try_for_each(|(j, frame)| {
-                    solver.update_columns(j, 1, runtime)?;
+                    solver.update_column(j, runtime)?;
                     (0..size).for_each(|i| precision[(i, j)] = solver.working_precision(i, j));
                     precision.mirror_columns(j, 1);
                     write(frame, &solver.covariance, &precision);

@@ -2,10 +2,11 @@
 
 use std::time::Instant;
 
-use crate::certificate::{Certificate, certify, objective};
+use super::careful::careful_bytes;
+use crate::certificate::{Certificate, DualBox, certify, distant_gap, objective};
 use crate::error::{Error, Result};
 use crate::linalg::matrix::SparseSymmetric;
-use crate::problem::DualBox;
+use crate::problem::DenseBox;
 use crate::problem::{Settings, StopRule};
 use crate::problem::{Subproblem, log_det_shift};
 use crate::runtime::Runtime;
@@ -16,13 +17,19 @@ use crate::strategy::history::SweepRecord;
 /// A gap per variable that is under the rounding error of the objective. It is accepted when sweeps do no better.
 const ROUNDING_GAP: f64 = 1e-15;
 
-/// Until a certificate has measured it. It is lower on easy problems and higher on hard ones.
-const FIRST_GAP_PER_STEP: f64 = 0.05;
+/// The gap over the squared step, until a certificate has measured it. If that step falls at a steady `rate`, the steps
+/// to come add up to a geometric series.
+fn guess_gap_per_step(rate: f64) -> f64 {
+    let ratio = rate.sqrt().min(0.8);
+    (0.3 * (ratio / (1.0 - ratio)).powi(2)).max(0.05)
+}
 
 /// Runs solvers on one component, held in one way.
 pub struct Iteration<'a> {
     pub subproblem: &'a Subproblem<'a>,
-    pub dual_box: DualBox<'a>,
+    pub dual_box: &'a dyn DualBox,
+    /// The bytes that a certificate may take.
+    pub room: f64,
     pub settings: &'a Settings<'a>,
     /// This component's share of the whole call's progress.
     pub share: f64,
@@ -42,6 +49,8 @@ pub struct Work {
     history: Vec<SweepRecord>,
     /// The precision before the next sweep, if a history is kept.
     previous: Option<SparseSymmetric>,
+    /// The time that it took to find the start, which counts towards the next sweep.
+    pub seconds_to_start: f64,
     /// The part of the component's progress that has been reported.
     reported: f64,
 }
@@ -65,6 +74,14 @@ impl Iteration<'_> {
         self.work.converged
     }
 
+    pub fn has_got_anywhere(&self) -> bool {
+        self.is_over() || self.work.best.is_some() || !self.work.history.is_empty()
+    }
+
+    pub fn has_finite_gap(&self) -> bool {
+        self.work.best.as_ref().is_some_and(|best| best.gap.is_finite())
+    }
+
     pub fn is_over(&self) -> bool {
         self.work.converged || self.work.sweeps >= self.settings.max_sweeps
     }
@@ -80,14 +97,17 @@ impl Iteration<'_> {
             self.work.previous = Some(solver.precision());
         }
         let (mut shortest, mut idle, mut next_certificate) = (f64::INFINITY, 0, 0);
+        let mut last_step = f64::INFINITY;
         while !self.is_over() {
             let started = Instant::now();
             let step = solver.sweep(self.runtime)?;
+            let seconds = started.elapsed().as_secs_f64() + std::mem::take(&mut self.work.seconds_to_start);
+            let Some(rule_is_met) = self.record(solver, step, seconds)? else { break };
             self.work.sweeps += 1;
-            let rule_is_met = self.record(solver, started.elapsed().as_secs_f64())?;
             if !step.is_finite() {
                 break;
             }
+            let rate = step / std::mem::replace(&mut last_step, step);
             (shortest, idle) = if step < 0.7 * shortest { (step, 0) } else { (shortest, idle + 1) };
             self.report_progress(shortest);
 
@@ -96,7 +116,7 @@ impl Iteration<'_> {
                 StopRule::Objective(_) => rule_is_met,
                 _ => {
                     rule_is_met
-                        && self.gap_per_step.unwrap_or(FIRST_GAP_PER_STEP) * step <= self.settings.tolerance
+                        && self.gap_per_step.unwrap_or(guess_gap_per_step(rate)) * step <= self.settings.tolerance
                         && self.work.sweeps >= next_certificate
                 }
             };
@@ -122,24 +142,30 @@ impl Iteration<'_> {
         Ok(())
     }
 
-    /// Adds the sweep to the history, if one is kept, and says whether the rule on it is met.
-    fn record(&mut self, solver: &dyn Solver, seconds: f64) -> Result<bool> {
-        let Some(before) = self.work.previous.take() else { return Ok(true) };
+    /// Adds the sweep to the history, if one is kept, and says whether the rule on it is met. A sweep that should
+    /// have lowered the objective and has not is dropped instead, and the next solver goes on from before it.
+    fn record(&mut self, solver: &dyn Solver, step: f64, seconds: f64) -> Result<Option<bool>> {
+        let Some(before) = self.work.previous.take() else { return Ok(Some(true)) };
         let after = solver.precision();
         let mut value = f64::NAN;
         if self.settings.record_objective || matches!(self.settings.stop_rule, StopRule::Objective(_)) {
-            value = objective(self.dual_box, &after, self.settings.memory_limit, self.runtime)?
+            value = objective(|i, j| self.subproblem.limits(i, j), &after, self.room, self.runtime)?
                 - log_det_shift(&self.subproblem.scale);
         }
-        let record = SweepRecord::between(&before, &after, &self.subproblem.scale, value, seconds);
         let last = self.work.history.last().map_or(f64::NAN, |last| last.objective);
+        let has_risen = value == f64::INFINITY || value > last + 1e-13 * last.abs().max(100.0);
+        if solver.may_climb() && (has_risen || !step.is_finite()) {
+            self.work.best = None;
+            return self.offer(before).map(|_| None);
+        }
+        let record = SweepRecord::between(&before, &after, &self.subproblem.scale, value, seconds);
         self.work.history.push(record);
         self.work.previous = Some(after);
-        Ok(match self.settings.stop_rule {
+        Ok(Some(match self.settings.stop_rule {
             StopRule::Gap => true,
             StopRule::GapAndChange(limit) => record.relative_change() < limit,
             StopRule::Objective(limit) => last.is_finite() && (value - last).abs() <= limit * last.abs(),
-        })
+        }))
     }
 
     /// The step falls geometrically, so its logarithm measures progress.
@@ -152,25 +178,25 @@ impl Iteration<'_> {
     /// Certifies a precision matrix, keeps it if it is the best so far, and returns its gap. One that is not positive
     /// definite is shrunk towards its diagonal until it is, but only if the sweeps have run out.
     fn offer(&mut self, precision: SparseSymmetric) -> Result<f64> {
-        let shares: &[f64] = if self.is_over() { &[1.0, 0.999, 0.99, 0.9, 0.7, 0.4, 0.1] } else { &[1.0] };
-        for &share in shares {
-            let shrunk = precision.scaled(|i, j| if i == j { 1.0 } else { share });
-            let Some(certificate) = certify(self.dual_box, shrunk, self.settings.memory_limit, self.runtime)? else {
-                continue;
-            };
-            if certificate.objective + certificate.log_det <= 0.0 {
-                return Err(Error::Unbounded(Vec::new()));
-            }
-            let gap = certificate.gap;
-            let is_better = |best: &Certificate| {
-                gap <= self.settings.tolerance || (gap, certificate.objective) <= (best.gap, best.objective)
-            };
-            if self.work.best.as_ref().is_none_or(is_better) {
-                self.work.best = Some(certificate);
-            }
-            return Ok(gap);
+        let spare = self.is_over().then(|| precision.clone());
+        let mut found = certify(self.dual_box, precision, self.room, self.runtime)?;
+        for share in [0.999, 0.99, 0.9, 0.7, 0.4, 0.1] {
+            let (None, Some(spare)) = (&found, &spare) else { break };
+            found =
+                certify(self.dual_box, spare.scaled(|i, j| if i == j { 1.0 } else { share }), self.room, self.runtime)?;
         }
-        Ok(f64::INFINITY)
+        let Some(certificate) = found else { return Ok(f64::INFINITY) };
+        if certificate.objective + certificate.log_det <= 0.0 {
+            return Err(Error::Unbounded(Vec::new()));
+        }
+        let gap = certificate.gap;
+        let is_better = |best: &Certificate| {
+            gap <= self.settings.tolerance || (gap, certificate.objective) <= (best.gap, best.objective)
+        };
+        if self.work.best.as_ref().is_none_or(is_better) {
+            self.work.best = Some(certificate);
+        }
+        Ok(gap)
     }
 
     /// Takes a closed form as the answer, if its certificate passes.
@@ -183,10 +209,19 @@ impl Iteration<'_> {
         if self.work.best.is_none() {
             self.offer(SparseSymmetric::identity(self.subproblem.size()))?;
         }
+        let size = self.subproblem.size();
+        let is_distant = |best: &&mut Certificate| {
+            best.gap * size as f64 > 0.01 && careful_bytes(size) <= self.settings.memory_limit
+        };
+        if let Some(best) = self.work.best.as_mut().filter(is_distant) {
+            best.gap = best.gap.min(distant_gap(&DenseBox::new(self.subproblem, self.runtime)?, best, self.runtime)?);
+            self.work.converged |= self.settings.stop_rule == StopRule::Gap && best.gap <= self.settings.tolerance;
+        }
         self.runtime.advance(self.share * (1.0 - self.work.reported));
         let Self { work: Work { best, converged, sweeps, history, .. }, gap_per_step, .. } = self;
         Ok(Solution {
             scale: self.subproblem.scale.clone(),
+            covariance: None,
             certificate: best.expect("the identity is positive definite"),
             converged,
             sweeps,

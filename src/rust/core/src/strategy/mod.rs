@@ -1,28 +1,25 @@
 //! Which solvers a component gets, and in what order.
 
+mod approach;
+mod careful;
 mod dense;
 pub mod history;
 mod iteration;
 mod solution;
 mod start;
 
+use crate::certificate::DualBox;
 use crate::error::{Error, Result};
 use crate::linalg::matrix::SparseSymmetric;
+use crate::problem::SparseBox;
 use crate::problem::Subproblem;
-use crate::problem::{DenseBox, DualBox, SparseBox};
 use crate::problem::{Method, Route, Settings};
 use crate::runtime::Runtime;
-use crate::solver::sparse_dpglasso::SparseDpGlasso;
+use crate::solver::dpglasso::{Allowance, SparseDpGlasso};
+pub use dense::dense_bytes;
 use iteration::{Iteration, Patience, Work};
 pub use solution::Solution;
 pub use start::Start;
-
-/// The peak memory of the dense route for each entry of a component, with the point that it starts from.
-const DENSE_BYTES_PER_ENTRY: f64 = 64.0;
-
-pub fn dense_bytes(size: usize) -> f64 {
-    DENSE_BYTES_PER_ENTRY * (size as f64).powi(2)
-}
 
 /// One component, and all that is needed to solve it.
 pub struct Task<'a> {
@@ -37,27 +34,27 @@ pub struct Task<'a> {
 impl Task<'_> {
     /// `partners` gives the screen's strong pairs, which only the sparse route needs.
     pub fn solve<'p>(&self, partners: impl FnOnce() -> &'p [Vec<u32>]) -> Result<Solution> {
-        let size = self.subproblem.size();
-        let points = dense_bytes(size) <= self.settings.memory_limit;
-        if size == 1 {
+        if self.subproblem.size() == 1 {
             self.runtime.advance(self.share);
             return Ok(Solution::without_work(SparseSymmetric::identity(1), self.subproblem.scale.clone()));
         }
+        let dense_fits = self.least_dense_bytes() <= self.settings.memory_limit;
         let mut work = Work::default();
-        if self.takes_sparse_route(points) {
-            let can_fall_back = points && self.settings.route == Route::Auto;
+        if self.takes_sparse_route(dense_fits) {
             let dual_box = SparseBox::new(self.subproblem, partners());
-            let iteration = self.solve_sparse(&dual_box, can_fall_back)?;
-            if iteration.is_over() || !can_fall_back {
+            let iteration = self.solve_sparse(&dual_box, dense_fits)?;
+            if iteration.is_over()
+                || self.settings.route == Route::Sparse
+                || (!dense_fits && iteration.has_finite_gap())
+            {
                 return iteration.finish();
             }
             work = iteration.work;
         }
-        if !points {
-            return Err(Error::TooLarge(dense_bytes(size)));
+        if !dense_fits {
+            return Err(Error::TooLarge(self.least_dense_bytes()));
         }
-        let dual_box = DenseBox::new(self.subproblem, self.runtime)?;
-        self.solve_dense(&dual_box, self.iteration(DualBox::Dense(&dual_box), work))
+        self.solve_dense(work)
     }
 
     /// A sparse column costs more the denser the graph is; a dense one, the larger it is. These are rough
@@ -73,31 +70,46 @@ impl Task<'_> {
         }
     }
 
-    fn iteration<'b>(&'b self, dual_box: DualBox<'b>, work: Work) -> Iteration<'b> {
+    /// The solver holds `taken` bytes, and certificates get the rest.
+    fn iteration<'b>(&'b self, dual_box: &'b dyn DualBox, taken: f64, work: Work) -> Iteration<'b> {
         let Self { subproblem, settings, share, runtime, .. } = *self;
         let gap_per_step = self.start.gap_per_step(subproblem);
-        Iteration { subproblem, dual_box, settings, share, runtime, gap_per_step, work }
+        Iteration {
+            subproblem,
+            dual_box,
+            room: settings.memory_limit - taken,
+            settings,
+            share,
+            runtime,
+            gap_per_step,
+            work,
+        }
     }
 
-    fn primal_start(&self, dual_box: DualBox) -> Result<SparseSymmetric> {
-        self.start.precision(self.subproblem, dual_box, self.settings.memory_limit, self.runtime)
+    fn primal_start(&self) -> Result<SparseSymmetric> {
+        self.start.precision(self.subproblem, self.settings.memory_limit, self.runtime)
     }
 
-    /// In single precision for as long as that makes progress. A slow problem is soon left to the dense route, if it can be.
-    fn solve_sparse<'b>(&'b self, dual_box: &'b SparseBox, can_fall_back: bool) -> Result<Iteration<'b>> {
-        let (sweeps, max_passes) = if can_fall_back { (15, 60) } else { (usize::MAX, 5000) };
-        let patience = |idle_sweeps| Patience { idle_sweeps, sweeps };
-        let mut iteration = self.iteration(DualBox::Sparse(dual_box), Work::default());
-        let start = self.primal_start(DualBox::Sparse(dual_box))?;
-        iteration.run(&mut SparseDpGlasso::<f32>::new(dual_box, &start, max_passes, self.runtime), patience(3))?;
-        if !iteration.is_over() {
-            let mut solver = SparseDpGlasso::<f64>::new(
-                dual_box,
-                iteration.best_precision().unwrap_or(&start),
-                max_passes,
-                self.runtime,
-            );
-            iteration.run(&mut solver, patience(if can_fall_back { 3 } else { 50 }))?;
+    /// In single precision for as long as that makes progress. A slow problem is soon left to the dense route. If that
+    /// does not fit, it gets longer, but not the hours that dominant factors would take: the user is told what it needs.
+    fn solve_sparse<'b>(&'b self, dual_box: &'b SparseBox, dense_fits: bool) -> Result<Iteration<'b>> {
+        let (allowance, patience) = match self.settings.route {
+            Route::Auto if dense_fits => {
+                (Allowance { passes: 60, reads: 5.0 }, Patience { idle_sweeps: 3, sweeps: 15 })
+            }
+            Route::Auto => (Allowance { passes: 5000, reads: 100.0 }, Patience::while_improving(50)),
+            _ => (Allowance { passes: 5000, reads: f64::INFINITY }, Patience::while_improving(50)),
+        };
+        let mut iteration = self.iteration(dual_box, 0.0, Work::default());
+        let start = self.primal_start()?;
+        let mut single = SparseDpGlasso::<f32>::new(dual_box, &start, allowance, self.runtime);
+        iteration.run(&mut single, Patience { idle_sweeps: 3, ..patience })?;
+        drop(single);
+        // Double precision cannot help where single precision got nowhere for the amount of work.
+        if !iteration.is_over() && (iteration.has_got_anywhere() || !dense_fits) {
+            let start = iteration.best_precision().unwrap_or(&start);
+            let mut double = SparseDpGlasso::<f64>::new(dual_box, start, allowance, self.runtime);
+            iteration.run(&mut double, patience)?;
         }
         Ok(iteration)
     }

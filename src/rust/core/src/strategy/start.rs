@@ -3,12 +3,15 @@
 use super::Solution;
 use crate::certificate::objective;
 use crate::error::Result;
+use crate::kernel::Intervals;
 use crate::linalg::factor::Factor;
 use crate::linalg::matrix::Packed;
 use crate::linalg::matrix::{SparseSymmetric, Square};
+use crate::linalg::real::Real;
+use crate::linalg::vector::vectorised;
 use crate::problem::Components;
+use crate::problem::LeanBox;
 use crate::problem::Subproblem;
-use crate::problem::{DenseBox, DualBox};
 use crate::runtime::Runtime;
 
 /// The solutions at one penalty, as the next one starts from them. The default has none, and is a cold start.
@@ -27,7 +30,18 @@ impl Start {
         Self { lambda: None, components: Components::whole(precision.size()), solutions: vec![solution] }
     }
 
-    fn is_warm(&self) -> bool {
+    /// The memory of its dense matrices.
+    pub fn bytes(&self) -> f64 {
+        // Solutions come largest first, and the small ones do not matter.
+        self.solutions
+            .iter()
+            .take(16)
+            .flat_map(|solution| &solution.covariance)
+            .map(|kept| 4.0 * kept.values().len() as f64)
+            .sum()
+    }
+
+    pub fn is_warm(&self) -> bool {
         !self.solutions.is_empty()
     }
 
@@ -40,7 +54,9 @@ impl Start {
     /// The precision over the variables of `subproblem`, in its units.
     fn precision_for(&self, subproblem: &Subproblem) -> SparseSymmetric {
         let is_uniform = subproblem.problem.penalty.is_uniform();
-        SparseSymmetric::from_columns(subproblem.size(), |j, matrix| {
+        let entries = subproblem.members.iter().map(|&variable| self.locate(variable));
+        let entries = entries.map(|(solution, _, column)| solution.certificate.precision.rows(column).len()).sum();
+        SparseSymmetric::with_room(subproblem.size(), entries, |j, matrix| {
             let (solution, members, column) = self.locate(subproblem.members[j]);
             let across = solution.scale[column] / subproblem.scale[j];
             for (row, theta) in solution.certificate.precision.column(column) {
@@ -53,33 +69,35 @@ impl Start {
         })
     }
 
-    /// The covariance off the diagonal, likewise. `None` if it did not keep one.
-    fn covariance_for(&self, subproblem: &Subproblem) -> Option<Square<f64>> {
-        let mut list: Vec<usize> =
-            subproblem.members.iter().map(|&variable| self.components.home[variable].0).collect();
-        list.sort_unstable();
-        list.dedup();
-        let mut result = Square::zeros(subproblem.size());
-        for (solution, component) in
-            list.into_iter().map(|component| (&self.solutions[component], &self.components.list[component]))
-        {
-            if component.members.len() == 1 {
-                continue;
-            }
-            let covariance = solution.certificate.covariance.as_ref()?;
-            let place = |(&variable, scale): (&usize, &f64)| {
-                subproblem.position(variable).map(|i| (i, subproblem.scale[i] / scale))
+    /// The covariance off the diagonal, likewise. `None` if a solution kept none, or reaches outside the subproblem.
+    fn covariance_for<T: Real>(&self, subproblem: &Subproblem, runtime: &Runtime) -> Result<Option<Square<T>>> {
+        let mut sources: Vec<usize> = subproblem.members.iter().map(|&j| self.components.home[j].0).collect();
+        sources.sort_unstable();
+        sources.dedup();
+        // For each source, the position and the change of units of each of its members.
+        let mut places: Vec<Vec<(usize, T)>> = Vec::with_capacity(sources.len());
+        for (solution, component) in sources.iter().map(|&n| (&self.solutions[n], &self.components.list[n])) {
+            let place = |(&j, scale): (&usize, &f64)| {
+                subproblem.position(j).map(|i| (i, T::narrow(subproblem.scale[i] / scale)))
             };
-            let places: Vec<(usize, f64)> =
-                component.members.iter().zip(&solution.scale).map(place).collect::<Option<_>>()?;
-            for (column, &(j, across)) in places.iter().enumerate() {
-                let target = result.column_mut(j);
-                for (&(i, down), value) in places.iter().zip(covariance.column(column)) {
-                    target[i] = (down * across) * value;
-                }
+            let is_known = component.members.len() == 1 || solution.covariance.is_some();
+            match component.members.iter().zip(&solution.scale).map(place).collect() {
+                Some(found) if is_known => places.push(found),
+                _ => return Ok(None),
             }
         }
-        Some(result)
+        let mut result = Square::zeros(subproblem.size());
+        result.update_columns(runtime, |first, columns| {
+            for (&variable, target) in subproblem.members[first..].iter().zip(columns) {
+                let (source, column) = self.components.home[variable];
+                let Some(covariance) = &self.solutions[source].covariance else { continue };
+                let places = &places[sources.partition_point(|&other| other < source)];
+                for (&(i, down), value) in places.iter().zip(covariance.column(column)) {
+                    target[i] = (down * places[column].1) * T::narrow(value.widen());
+                }
+            }
+        })?;
+        Ok(Some(result))
     }
 
     /// The ratio of the gap to a sweep's step in the largest solution that this component grew from.
@@ -89,17 +107,13 @@ impl Start {
     }
 
     /// A positive definite precision: this one, unless it is a user's and the diagonal start is better.
-    pub fn precision(
-        &self,
-        subproblem: &Subproblem,
-        dual_box: DualBox,
-        memory_limit: f64,
-        runtime: &Runtime,
-    ) -> Result<SparseSymmetric> {
+    pub fn precision(&self, subproblem: &Subproblem, memory_limit: f64, runtime: &Runtime) -> Result<SparseSymmetric> {
         let size = subproblem.size();
         if self.is_warm() {
             let precision = self.precision_for(subproblem);
-            if self.lambda.is_some() || objective(dual_box, &precision, memory_limit, runtime)? < size as f64 {
+            if self.lambda.is_some()
+                || objective(|i, j| subproblem.limits(i, j), &precision, memory_limit, runtime)? < size as f64
+            {
                 return Ok(precision);
             }
         }
@@ -110,24 +124,48 @@ impl Start {
     ///
     /// The old covariance moves towards `S` in step with the penalty, which keeps it positive definite if `S` is
     /// semi-definite. Reusing it unchanged is what makes GLASSO fail in the paper.
-    pub fn covariance(
+    pub fn covariance<T: Real>(
         &self,
-        subproblem: &Subproblem,
-        dual_box: &DenseBox,
+        dual_box: &LeanBox<T>,
         precision: &SparseSymmetric,
+        memory_limit: f64,
         runtime: &Runtime,
-    ) -> Result<Square<f64>> {
-        if precision.nonzeros() <= subproblem.size() {
-            return Ok(dual_box.shrunk_centre());
+    ) -> Result<Square<T>> {
+        let subproblem = dual_box.subproblem;
+        let mut found = None;
+        if precision.nonzeros() > subproblem.size() {
+            found = self.covariance_for(subproblem, runtime)?;
+            if found.is_none() && 16.0 * (subproblem.size() as f64).powi(2) <= memory_limit {
+                let inverse = Factor::new(precision, runtime)?.map(|factor| factor.inverse(runtime));
+                found = inverse.transpose()?.map(|inverse| inverse.convert());
+            }
         }
-        let mut covariance = match self.covariance_for(subproblem) {
-            Some(kept) => kept,
-            None => match Factor::new(precision, runtime)? {
-                Some(factor) => factor.inverse(runtime)?,
-                None => return Ok(dual_box.shrunk_centre()),
-            },
-        };
-        dual_box.pull_in(&mut covariance, self.lambda.map_or(1.0, |from| (subproblem.lambda / from).min(1.0)));
+        let Some(mut covariance) = found else { return shrunk_centre(dual_box, runtime) };
+        let share = T::narrow(self.lambda.map_or(1.0, |from| (subproblem.lambda / from).min(1.0)));
+        dual_box.update_columns(&mut covariance, runtime, |j, column, Intervals { centre, radius, factor }| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (value, (&centre, &radius)) in column.iter_mut().zip(centre.iter().zip(radius)) {
+                        // An entry on a limit stays there, rounding or not, which marks it as a likely edge.
+                        let distance = share * T::narrow(1.0 + 8.0 * T::EPSILON) * (*value - centre);
+                        *value = (centre + distance.clip(-(radius * factor), radius * factor)).flush();
+                    }
+                },
+            );
+            column[j] = T::ONE;
+        })?;
         Ok(covariance)
     }
+}
+
+/// As [`DenseBox::shrunk_centre`](crate::problem::DenseBox::shrunk_centre).
+fn shrunk_centre<T: Real>(dual_box: &LeanBox<T>, runtime: &Runtime) -> Result<Square<T>> {
+    let (mut covariance, kept) =
+        (Square::zeros(dual_box.size()), T::narrow(1.0 - dual_box.least_share(true, runtime)?));
+    dual_box.update_columns(&mut covariance, runtime, |j, column, intervals| {
+        column.iter_mut().zip(intervals.centre).for_each(|(value, &centre)| *value = (kept * centre).flush());
+        column[j] = T::ONE;
+    })?;
+    Ok(covariance)
 }

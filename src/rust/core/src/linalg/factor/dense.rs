@@ -2,11 +2,12 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor as llt;
-use faer::linalg::matmul::matmul;
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
-use faer::{Accum, MatMut, Par};
+use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularUpper};
+use faer::linalg::matmul::{matmul, triangular};
+use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
+use faer::{Accum, MatMut, MatRef, Par};
 
-use super::mirror_lower;
+use super::{mirror_lower_checked, small};
 use crate::error::Result;
 use crate::linalg::matrix::Square;
 use crate::runtime::Runtime;
@@ -23,7 +24,7 @@ pub fn cholesky_in_place(mut matrix: MatMut<f64>) -> bool {
 }
 
 /// Splits a square matrix into panels of columns, each from its diagonal down, with the index of its first column.
-pub fn lower_panels(mut rest: MatMut<'_, f64>) -> Vec<(usize, MatMut<'_, f64>)> {
+pub fn lower_panels<T>(mut rest: MatMut<'_, T>) -> Vec<(usize, MatMut<'_, T>)> {
     let mut panels = Vec::new();
     for first in (0..rest.ncols()).step_by(PANEL) {
         let width = PANEL.min(rest.ncols());
@@ -42,6 +43,9 @@ impl DenseFactor {
     /// `None` unless the matrix is positive definite.
     pub fn new(mut matrix: Square<f64>, runtime: &Runtime) -> Result<Option<Self>> {
         let size = matrix.size();
+        if size <= small::LARGEST {
+            return Ok(small::factor(&mut matrix).then_some(Self { root: matrix }));
+        }
         for first in (0..size).step_by(PANEL) {
             let width = PANEL.min(size - first);
             let (mut corner, _, mut below, trailing) =
@@ -60,11 +64,6 @@ impl DenseFactor {
         Ok(Some(Self { root: matrix }))
     }
 
-    /// Takes a lower triangular factor as it is.
-    pub(super) fn from_root(root: Square<f64>) -> Self {
-        Self { root }
-    }
-
     pub fn size(&self) -> usize {
         self.root.size()
     }
@@ -73,23 +72,50 @@ impl DenseFactor {
         2.0 * (0..self.size()).map(|j| self.root[(j, j)].ln()).sum::<f64>()
     }
 
-    pub fn inverse(&self, runtime: &Runtime) -> Result<Square<f64>> {
-        let mut inverse = Square::zeros(self.size());
-        self.invert_into(inverse.view_mut(), runtime)?;
-        Ok(inverse)
+    /// The inverse, exactly symmetric, in the factor's own storage. It is `X' X`, where `X` is the factor's inverse. Formed
+    /// in that way, its rounding errors are small even along the directions in which the matrix is large.
+    pub fn inverse(mut self, runtime: &Runtime) -> Result<Square<f64>> {
+        if self.size() <= small::LARGEST {
+            small::invert(&mut self.root);
+            return Ok(self.root);
+        }
+        self.replace_panels(runtime, |root, mut panel| {
+            panel.as_mut().diagonal_mut().fill(1.0);
+            solve_lower_triangular_in_place(root, panel, Par::Seq);
+        })?;
+        self.replace_panels(runtime, |x, panel| {
+            let (left, right) = (x.transpose(), x.subcols(0, panel.ncols()));
+            triangular::matmul(
+                panel,
+                Rectangular,
+                Accum::Replace,
+                left,
+                TriangularUpper,
+                right,
+                Rectangular,
+                1.0,
+                Par::Seq,
+            );
+        })?;
+        mirror_lower_checked(self.root.view_mut(), runtime)?;
+        Ok(self.root)
     }
 
-    /// A panel of the inverse's lower triangle depends only on the factor from that panel on.
-    pub fn invert_into(&self, mut inverse: MatMut<f64>, runtime: &Runtime) -> Result<()> {
-        runtime.map(lower_panels(inverse.as_mut()), |(first, mut panel)| {
-            panel.fill(0.0);
-            panel.as_mut().diagonal_mut().fill(1.0);
-            let root = self.root.view().get(first.., first..);
-            solve_lower_triangular_in_place(root, panel.as_mut(), Par::Seq);
-            solve_upper_triangular_in_place(root.transpose(), panel, Par::Seq);
-            Ok(())
-        })?;
-        mirror_lower(inverse);
+    /// Replaces each panel of the lower triangle by what `compute` makes of the matrix from that panel on.
+    fn replace_panels(&mut self, runtime: &Runtime, compute: impl Fn(MatRef<f64>, MatMut<f64>) + Sync) -> Result<()> {
+        const AT_ONCE: usize = 8;
+        let size = self.size();
+        let firsts: Vec<usize> = (0..size).step_by(PANEL).collect();
+        for firsts in firsts.chunks(AT_ONCE) {
+            let panels = runtime.map(firsts, |&first| {
+                let mut panel = memory::matrix(size - first, PANEL.min(size - first), |_, _| 0.0);
+                compute(self.root.view().get(first.., first..), panel.as_mut());
+                Ok(panel)
+            })?;
+            for (&first, panel) in firsts.iter().zip(panels) {
+                self.root.view_mut().get_mut(first.., first..first + panel.ncols()).copy_from(panel);
+            }
+        }
         Ok(())
     }
 }

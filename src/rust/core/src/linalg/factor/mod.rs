@@ -1,18 +1,25 @@
 //! Cholesky factors: the proof that a matrix is positive definite, its determinant and its inverse.
 
+mod analysis;
 mod dense;
+mod small;
 mod sparse;
 mod sparse_inverse;
 
-pub use dense::{DenseFactor, cholesky_in_place, lower_panels};
-pub use sparse::SparseFactor;
-pub use sparse_inverse::{BLOCK, SparseInverse};
+use std::ops::Range;
 
 use faer::MatMut;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::linalg::matrix::{SparseSymmetric, Square};
 use crate::runtime::Runtime;
+use analysis::Analysis;
+pub use dense::{DenseFactor, cholesky_in_place, lower_panels};
+pub use sparse::SparseFactor;
+pub use sparse_inverse::{Block, SparseInverse};
+
+/// The inverse from a sparse factor is the less accurate, which shows once the diagonal is this large at unit scale.
+const ILL_CONDITIONED: f64 = 1e4;
 
 /// Whichever factor makes the inverse cheaper.
 pub enum Factor {
@@ -23,11 +30,20 @@ pub enum Factor {
 impl Factor {
     /// `None` unless the matrix is positive definite.
     pub fn new(matrix: &SparseSymmetric, runtime: &Runtime) -> Result<Option<Self>> {
-        let entries = matrix.size() * matrix.size();
-        if matrix.size() > 64 && matrix.nonzeros() < entries / 30 {
-            let analysis = SparseFactor::analyse(matrix)?;
-            if analysis.factor_entries() < entries / 8 {
-                return Ok(analysis.factor().map(Self::Sparse));
+        Self::within(matrix, f64::INFINITY, runtime)
+    }
+
+    /// The same, or [`Error::TooLarge`] if it would take over `memory_limit` bytes.
+    pub fn within(matrix: &SparseSymmetric, memory_limit: f64, runtime: &Runtime) -> Result<Option<Self>> {
+        let size = matrix.size();
+        let dense_bytes = 8.0 * (size as f64).powi(2);
+        let is_sparse = size > small::LARGEST && matrix.nonzeros() < size * size / 30;
+        if dense_bytes > memory_limit || (is_sparse && matrix.diagonal().all(|value| value < ILL_CONDITIONED)) {
+            let analysis = Analysis::new(matrix, runtime)?;
+            if analysis.bytes() > memory_limit {
+                return Err(Error::TooLarge(analysis.bytes()));
+            } else if dense_bytes > memory_limit || 10 * analysis.core_size() < 9 * size {
+                return Ok(SparseFactor::new(analysis, runtime)?.map(Self::Sparse));
             }
         }
         Ok(DenseFactor::new(matrix.to_dense(), runtime)?.map(Self::Dense))
@@ -41,30 +57,46 @@ impl Factor {
     }
 
     /// Writes the inverse, exactly symmetric.
-    pub fn invert_into(&self, inverse: MatMut<f64>, runtime: &Runtime) -> Result<()> {
+    pub fn invert_into(self, mut inverse: MatMut<f64>, runtime: &Runtime) -> Result<()> {
         match self {
-            Self::Dense(factor) => factor.invert_into(inverse, runtime),
+            Self::Dense(factor) => factor.inverse(runtime).map(|found| inverse.copy_from(found.view())),
             Self::Sparse(factor) => SparseInverse::new(factor, runtime)?.write(inverse, runtime),
         }
     }
 
-    pub fn inverse(&self, runtime: &Runtime) -> Result<Square<f64>> {
-        let mut inverse = Square::zeros(match self {
-            Self::Dense(factor) => factor.size(),
-            Self::Sparse(factor) => factor.size(),
-        });
-        self.invert_into(inverse.view_mut(), runtime)?;
-        Ok(inverse)
+    pub fn inverse(self, runtime: &Runtime) -> Result<Square<f64>> {
+        match self {
+            Self::Dense(factor) => factor.inverse(runtime),
+            Self::Sparse(factor) => {
+                let mut inverse = Square::zeros(factor.size());
+                SparseInverse::new(factor, runtime)?.write(inverse.view_mut(), runtime).map(|()| inverse)
+            }
+        }
     }
 }
 
-/// Copies the lower triangle over the upper one, in tiles that stay in cache.
-pub fn mirror_lower(mut matrix: MatMut<f64>) {
-    const TILE: usize = 16;
+/// Copies the lower triangle over the upper one.
+pub fn mirror_lower<T: Copy>(matrix: MatMut<T>) {
     let size = matrix.nrows();
-    for first in (0..size).step_by(TILE) {
-        for j in first + 1..size {
-            for i in first..(first + TILE).min(j) {
+    mirror_rows(matrix, 0..size);
+}
+
+/// The same for a matrix that may be so large that a user must be able to interrupt it.
+pub fn mirror_lower_checked<T: Copy>(mut matrix: MatMut<T>, runtime: &Runtime) -> Result<()> {
+    const ROWS: usize = 512;
+    let size = matrix.nrows();
+    (0..size).step_by(ROWS).try_for_each(|first| {
+        mirror_rows(matrix.as_mut(), first..size.min(first + ROWS));
+        runtime.check()
+    })
+}
+
+/// In tiles that stay in cache.
+fn mirror_rows<T: Copy>(mut matrix: MatMut<T>, rows: Range<usize>) {
+    const TILE: usize = 16;
+    for first in rows.clone().step_by(TILE) {
+        for j in first + 1..matrix.ncols() {
+            for i in first..(first + TILE).min(j).min(rows.end) {
                 matrix[(i, j)] = matrix[(j, i)];
             }
         }

@@ -2,7 +2,8 @@
 
 use faer::MatMut;
 
-use super::{SparseFactor, mirror_lower};
+use super::sparse::SparseColumns;
+use super::{SparseFactor, mirror_lower_checked};
 use crate::error::Result;
 use crate::linalg::matrix::{Aligned, Square};
 use crate::linalg::real::Real;
@@ -10,29 +11,61 @@ use crate::linalg::vector::vectorised;
 use crate::runtime::Runtime;
 
 /// The number of columns that are solved together, one in each vector lane.
-pub const BLOCK: usize = 32;
+const BLOCK: usize = 32;
 
 type Row = [f64; BLOCK];
 
-pub struct SparseInverse<'a> {
-    factor: &'a SparseFactor,
+pub struct SparseInverse {
+    order: Vec<usize>,
+    place: Vec<usize>,
+    columns: SparseColumns,
     /// The inverse over the variables of the core.
     core: Square<f64>,
 }
 
-impl<'a> SparseInverse<'a> {
-    pub fn new(factor: &'a SparseFactor, runtime: &Runtime) -> Result<Self> {
-        Ok(Self { factor, core: factor.core.inverse(runtime)? })
+/// Some columns of the inverse, one in each lane, in the rows that are not eliminated before them.
+pub struct Block<'a> {
+    pub columns: &'a [usize],
+    pub rows: &'a [usize],
+    /// One for each of the rows.
+    pub values: &'a [Row],
+    place: &'a [usize],
+}
+
+impl Block<'_> {
+    /// `None` if variable `i` is eliminated before the lane's column, so that each pair is met once.
+    #[inline(always)]
+    pub fn entry(&self, i: usize, lane: usize) -> Option<f64> {
+        let position = self.place[i].checked_sub(self.place.len() - self.rows.len())?;
+        (position >= lane).then(|| self.values[position][lane])
+    }
+}
+
+impl SparseInverse {
+    pub fn new(factor: SparseFactor, runtime: &Runtime) -> Result<Self> {
+        let SparseFactor { order, place, columns, core } = factor;
+        Ok(Self { order, place, columns, core: core.inverse(runtime)? })
+    }
+
+    pub fn block_count(&self) -> usize {
+        self.order.len().div_ceil(BLOCK)
     }
 
     pub fn block_storage(&self) -> Aligned<f64> {
-        Aligned::zeros(self.factor.size() * BLOCK)
+        Aligned::zeros(self.order.len() * BLOCK)
+    }
+
+    pub fn block<'s>(&'s self, index: usize, storage: &'s mut [f64]) -> Block<'s> {
+        let rows = &self.order[index * BLOCK..];
+        let columns = &rows[..rows.len().min(BLOCK)];
+        let values = &self.solve(columns, index * BLOCK, storage)[index * BLOCK..];
+        Block { columns, rows, values, place: &self.place }
     }
 
     /// Solves for up to [`BLOCK`] columns, from row `from` on in elimination order, where no column comes before
-    /// `from`. Entry `(i, columns[lane])` is `block[factor.place[i]][lane]`.
-    pub fn block<'s>(&self, columns: &[usize], from: usize, storage: &'s mut [f64]) -> &'s [Row] {
-        let SparseFactor { place, diagonal, below, .. } = self.factor;
+    /// `from`. Entry `(i, columns[lane])` is `block[place[i]][lane]`.
+    fn solve<'s>(&self, columns: &[usize], from: usize, storage: &'s mut [f64]) -> &'s [Row] {
+        let Self { place, columns: SparseColumns { diagonal, below }, .. } = self;
         let (block, core_start) = (pulp::as_arrays_mut::<BLOCK, _>(storage).0, diagonal.len());
         // Rows count as zero until they are reached, which spares a pass to clear them.
         let mut reached = vec![false; place.len()];
@@ -86,7 +119,7 @@ impl<'a> SparseInverse<'a> {
 
     /// Writes the whole inverse, exactly symmetric.
     pub fn write(&self, mut inverse: MatMut<f64>, runtime: &Runtime) -> Result<()> {
-        let variables: Vec<usize> = (0..self.factor.size()).collect();
+        let variables: Vec<usize> = (0..self.order.len()).collect();
         let (mut panels, mut rest) = (Vec::new(), inverse.as_mut());
         for columns in variables.chunks(BLOCK) {
             let (panel, after) = rest.split_at_col_mut(columns.len());
@@ -95,14 +128,13 @@ impl<'a> SparseInverse<'a> {
         }
         let mut scratch = runtime.scratch(|| self.block_storage());
         runtime.share(&mut scratch, panels.into_iter(), |storage, (columns, mut panel)| {
-            let block = self.block(columns, 0, storage);
-            for (i, &place) in self.factor.place.iter().enumerate().skip(columns[0]) {
+            let block = self.solve(columns, 0, storage);
+            for (i, &place) in self.place.iter().enumerate().skip(columns[0]) {
                 (0..columns.len()).for_each(|lane| panel[(i, lane)] = block[place][lane]);
             }
             Ok(())
         })?;
-        mirror_lower(inverse);
-        Ok(())
+        mirror_lower_checked(inverse, runtime)
     }
 }
 

@@ -1,11 +1,19 @@
 //! Dense storage that starts on a cache line and is padded with zeros, so that vector code needs no remainder loop.
 
+use std::any::Any;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
+use std::slice::ChunksExactMut;
 
 use faer::{MatMut, MatRef};
 
+use crate::error::Result;
 use crate::linalg::real::Real;
 use crate::linalg::vector::{LANES, vectorised};
+use crate::runtime::Runtime;
+
+/// Smaller matrices are not worth sharing among threads.
+const SHARED_FROM: usize = 256;
+const COLUMNS_PER_TASK: usize = 64;
 
 pub fn padded(size: usize) -> usize {
     size.next_multiple_of(LANES)
@@ -81,14 +89,30 @@ impl<T: Real> Square<T> {
         copy
     }
 
+    /// In single precision, with no copy if it is so already.
+    pub fn into_single(self) -> Square<f32> {
+        let any: Box<dyn Any> = Box::new(self);
+        any.downcast()
+            .map_or_else(|any| any.downcast::<Self>().expect("it is of its own type").convert(), |single| *single)
+    }
+
     /// Becomes `source[indices, indices]`, in the storage that it has. The padding is left with stale numbers.
     pub fn gather(&mut self, source: &Self, indices: &[u32]) {
         (self.size, self.stride) = (indices.len(), padded(indices.len()));
-        for (column, &j) in self.columns_mut().zip(indices) {
-            let source = source.column(j as usize);
-            for (value, &i) in column.iter_mut().zip(indices) {
-                *value = source[i as usize];
+        // Four columns at a time share the loads of the indices and their checks.
+        let (stride, (groups, rest)) = (self.stride, pulp::as_arrays::<4, _>(indices));
+        let mut targets = self.values.chunks_exact_mut(stride.max(1));
+        for group in groups {
+            let sources = group.map(|j| source.column(j as usize));
+            let [a, b, c, d] = std::array::from_fn(|_| &mut targets.next().expect("there is room")[..indices.len()]);
+            for (n, &i) in indices.iter().enumerate() {
+                let i = i as usize;
+                (a[n], b[n], c[n], d[n]) = (sources[0][i], sources[1][i], sources[2][i], sources[3][i]);
             }
+        }
+        for (&j, column) in rest.iter().zip(targets) {
+            let source = source.column(j as usize);
+            column.iter_mut().zip(indices).for_each(|(value, &i)| *value = source[i as usize]);
         }
     }
 
@@ -111,8 +135,69 @@ impl<T: Real> Square<T> {
         &mut self.values[j * self.stride..][..self.stride]
     }
 
-    pub fn columns_mut(&mut self) -> std::slice::ChunksExactMut<'_, T> {
+    pub fn columns_mut(&mut self) -> ChunksExactMut<'_, T> {
         self.values[..self.stride * self.size].chunks_exact_mut(self.stride.max(1))
+    }
+
+    /// Shares out runs of columns: `change` gets the index of the first, and the columns. Gives what it returns.
+    pub fn update_columns<R: Send>(
+        &mut self,
+        runtime: &Runtime,
+        change: impl Fn(usize, ChunksExactMut<T>) -> R + Sync,
+    ) -> Result<Vec<R>> {
+        let stride = self.stride.max(1);
+        self.share_out(runtime, |first, values| change(first, values.chunks_exact_mut(stride)))
+    }
+
+    /// The same, with each run as a matrix.
+    pub fn update_panels(&mut self, runtime: &Runtime, change: impl Fn(usize, MatMut<T>) + Sync) -> Result<()> {
+        let (size, stride) = (self.size, self.stride.max(1));
+        self.share_out(runtime, |first, values| {
+            let count = values.len() / stride;
+            change(first, MatMut::from_column_major_slice_mut(values, stride, count).subrows_mut(0, size));
+        })
+        .map(drop)
+    }
+
+    fn share_out<R: Send>(&mut self, runtime: &Runtime, task: impl Fn(usize, &mut [T]) -> R + Sync) -> Result<Vec<R>> {
+        let count = if self.size < SHARED_FROM { SHARED_FROM } else { COLUMNS_PER_TASK };
+        let runs = self.values[..self.stride * self.size].chunks_mut(count * self.stride.max(1));
+        runtime.map(runs.enumerate(), |(n, values)| Ok(task(n * count, values)))
+    }
+
+    /// Sets each of these columns and its row to `column(n)`, where `n` counts from zero. They must agree where they meet.
+    pub fn replace_columns<'a>(
+        &mut self,
+        indices: &[usize],
+        column: impl Fn(usize) -> &'a [T] + Sync,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        let (size, stride) = (self.size, self.stride);
+        let write_rows = |first: usize, values: &mut [T]| {
+            for (start, indices) in (0..).step_by(LANES).zip(indices.chunks(LANES)) {
+                let last = indices.len() - 1;
+                let sources: [&[T]; LANES] =
+                    std::array::from_fn(|n| &column(start + n.min(last))[first..][..values.len() / stride]);
+                let is_run = indices.len() == LANES && indices.windows(2).all(|pair| pair[1] == pair[0] + 1);
+                for (i, target) in values.chunks_exact_mut(stride).enumerate() {
+                    if is_run {
+                        target[indices[0]..][..LANES]
+                            .iter_mut()
+                            .zip(sources)
+                            .for_each(|(value, source)| *value = source[i]);
+                    } else {
+                        indices.iter().zip(sources).for_each(|(&j, source)| target[j] = source[i]);
+                    }
+                }
+            }
+        };
+        if size < 8 * SHARED_FROM {
+            write_rows(0, &mut self.values[..stride * size]);
+        } else {
+            self.share_out(runtime, write_rows)?;
+        }
+        indices.iter().enumerate().for_each(|(n, &j)| self.column_mut(j).copy_from_slice(column(n)));
+        Ok(())
     }
 
     /// All the padded columns, end to end.

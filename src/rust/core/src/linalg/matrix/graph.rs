@@ -9,7 +9,9 @@ pub struct Graph<T> {
     pub diagonal: Vec<T>,
     /// The other entries, by column.
     pub edges: Vec<Vec<(u32, T)>>,
-    nonzeros: usize,
+    /// Marks for [`Graph::replace`], all false between calls.
+    is_waiting: Vec<bool>,
+    is_cleared: Vec<bool>,
 }
 
 impl<T: Real> Graph<T> {
@@ -17,7 +19,8 @@ impl<T: Real> Graph<T> {
         let mut graph = Self {
             diagonal: vec![T::ZERO; matrix.size()],
             edges: vec![Vec::new(); matrix.size()],
-            nonzeros: matrix.nonzeros(),
+            is_waiting: vec![false; matrix.size()],
+            is_cleared: vec![false; matrix.size()],
         };
         for (i, j, value) in matrix.entries() {
             if i == j {
@@ -33,41 +36,38 @@ impl<T: Real> Graph<T> {
         self.diagonal.len()
     }
 
-    pub fn nonzeros(&self) -> usize {
-        self.nonzeros
-    }
-
-    /// Column `j` times `vector`.
-    #[inline(always)]
-    pub fn dot(&self, j: usize, vector: &[T]) -> T {
-        let term = |(i, value): (u32, T)| value * vector[i as usize];
-        // Adding four terms at a time shortens the chain of additions.
-        let (groups, rest) = pulp::as_arrays::<4, _>(&self.edges[j]);
-        let mut sum = self.diagonal[j] * vector[j];
-        for &[a, b, c, d] in groups {
-            sum += (term(a) + term(b)) + (term(c) + term(d));
+    /// Replaces the row and column of each `(j, diagonal, edges)`. Where two meet, the later holds.
+    pub fn replace<E: Iterator<Item = (u32, T)>>(&mut self, columns: impl Iterator<Item = (usize, T, E)> + Clone) {
+        let Self { diagonal, edges, is_waiting, is_cleared } = self;
+        columns.clone().for_each(|(j, ..)| (is_waiting[j], is_cleared[j]) = (true, true));
+        // Each neighbour is searched once, however many of the columns it is joined to.
+        let mut cleared = Vec::new();
+        for (j, ..) in columns.clone() {
+            let mut column = std::mem::take(&mut edges[j]);
+            for i in column.drain(..).map(|edge| edge.0 as usize) {
+                if !std::mem::replace(&mut is_cleared[i], true) {
+                    let (other, mut n) = (&mut edges[i], 0);
+                    while let Some(found) = other[n..].iter().position(|edge| is_waiting[edge.0 as usize]) {
+                        n += found;
+                        other.swap_remove(n);
+                    }
+                    cleared.push(i);
+                }
+            }
+            edges[j] = column;
         }
-        rest.iter().fold(sum, |sum, &edge| sum + term(edge))
-    }
-
-    /// Replaces row and column `j`.
-    pub fn replace(&mut self, j: usize, diagonal: T, edges: impl Iterator<Item = (u32, T)>) {
-        let mut column = std::mem::take(&mut self.edges[j]);
-        self.nonzeros -= 2 * column.len();
-        for (i, _) in column.drain(..) {
-            let other = &mut self.edges[i as usize];
-            if let Some(position) = other.iter().position(|&(k, _)| k as usize == j) {
-                other.swap_remove(position);
+        cleared.into_iter().for_each(|i| is_cleared[i] = false);
+        for (j, value, column) in columns {
+            (diagonal[j], is_waiting[j], is_cleared[j]) = (value, false, false);
+            for (i, value) in column.filter(|edge| !is_waiting[edge.0 as usize]) {
+                edges[j].append_one((i, value));
+                edges[i as usize].append_one((j as u32, value));
             }
         }
-        column.extend(edges);
-        self.nonzeros += 2 * column.len();
-        column.iter().for_each(|&(i, value)| self.edges[i as usize].push((j as u32, value)));
-        (self.diagonal[j], self.edges[j]) = (diagonal, column);
     }
 
     pub fn to_sparse(&self) -> SparseSymmetric {
-        SparseSymmetric::from_columns(self.size(), |j, matrix| {
+        SparseSymmetric::with_room(self.size(), self.edges.iter().map(|edges| edges.len() + 1).sum(), |j, matrix| {
             matrix.push(j, self.diagonal[j].widen());
             self.edges[j].iter().for_each(|&(i, value)| matrix.push(i as usize, value.widen()));
         })

@@ -3,6 +3,7 @@
 use memory::Grow;
 
 use super::Square;
+use crate::linalg::real::Real;
 use crate::linalg::vector::select;
 
 /// Both triangles and the diagonal, by columns. The rows of a column are in no set order.
@@ -19,16 +20,20 @@ impl Clone for SparseSymmetric {
 }
 
 impl SparseSymmetric {
-    /// With room for `size` columns of a usual length.
-    fn without_columns(size: usize) -> Self {
-        let (mut starts, entries) = (Vec::with_capacity(size + 1), size * size.min(24));
+    fn without_columns(size: usize, entries: usize) -> Self {
+        let mut starts = Vec::with_capacity(size + 1);
         starts.push(0);
         Self { starts, rows: memory::with_capacity(entries), values: memory::with_capacity(entries) }
     }
 
     /// Builds column after column, each with [`SparseSymmetric::push`].
-    pub fn from_columns(size: usize, mut fill: impl FnMut(usize, &mut Self)) -> Self {
-        let mut matrix = Self::without_columns(size);
+    pub fn from_columns(size: usize, fill: impl FnMut(usize, &mut Self)) -> Self {
+        Self::with_room(size, size * size.min(24), fill)
+    }
+
+    /// The same, where there will be about so many `entries`.
+    pub fn with_room(size: usize, entries: usize, mut fill: impl FnMut(usize, &mut Self)) -> Self {
+        let mut matrix = Self::without_columns(size, entries);
         for j in 0..size {
             fill(j, &mut matrix);
             matrix.starts.push(matrix.rows.len());
@@ -68,12 +73,36 @@ impl SparseSymmetric {
         Self { starts, rows, values }
     }
 
+    /// The average of a matrix and its transpose. `column(j)` gives the entries off the `diagonal`.
+    pub fn averaged<I: Iterator<Item = (usize, f64)>>(diagonal: &[f64], column: impl Fn(usize) -> I) -> Self {
+        let size = diagonal.len();
+        let mut starts = vec![0; size + 2];
+        (0..size).for_each(|j| column(j).for_each(|(i, _)| starts[i + 2] += 1));
+        (0..size).for_each(|i| starts[i + 2] += starts[i + 1]);
+        let mut transposed = memory::filled((0, 0.0), starts[size + 1]);
+        for j in 0..size {
+            for (i, value) in column(j) {
+                transposed[starts[i + 1]] = (j, value);
+                starts[i + 1] += 1;
+            }
+        }
+        let mut unmatched = vec![0.0; size];
+        Self::with_room(size, transposed.len() * 9 / 8 + size, |j, matrix| {
+            matrix.push(j, diagonal[j]);
+            column(j).for_each(|(i, value)| unmatched[i] = value);
+            for &(i, value) in &transposed[starts[j]..starts[j + 1]] {
+                matrix.push(i, (value + std::mem::take(&mut unmatched[i])) / 2.0);
+            }
+            column(j).for_each(|(i, _)| matrix.push(i, std::mem::take(&mut unmatched[i]) / 2.0));
+        })
+    }
+
     pub fn identity(size: usize) -> Self {
-        Self::from_columns(size, |j, matrix| matrix.push(j, 1.0))
+        Self::with_room(size, size, |j, matrix| matrix.push(j, 1.0))
     }
 
     pub fn from_dense(dense: &Square<f64>) -> Self {
-        let mut matrix = Self::without_columns(dense.size());
+        let mut matrix = Self::without_columns(dense.size(), 8 * dense.size());
         for j in 0..dense.size() {
             let column = dense.column(j);
             matrix.rows.make_room(column.len());
@@ -85,9 +114,13 @@ impl SparseSymmetric {
     }
 
     pub fn to_dense(&self) -> Square<f64> {
+        self.to_dense_in()
+    }
+
+    pub fn to_dense_in<T: Real>(&self) -> Square<T> {
         let mut dense = Square::zeros(self.size());
         for (j, column) in dense.columns_mut().enumerate() {
-            self.column(j).for_each(|(i, value)| column[i] = value);
+            self.column(j).for_each(|(i, value)| column[i] = T::narrow(value));
         }
         dense
     }
@@ -118,12 +151,30 @@ impl SparseSymmetric {
         (0..self.size()).flat_map(|j| self.column(j).map(move |(i, value)| (i, j, value)))
     }
 
-    /// A copy with each stored value multiplied by `factor(row, column)`.
-    pub fn scaled(&self, factor: impl Fn(usize, usize) -> f64) -> Self {
+    /// Zero where it is not stored.
+    pub fn diagonal(&self) -> impl Iterator<Item = f64> + '_ {
+        (0..self.size()).map(|j| self.column(j).find(|&(i, _)| i == j).map_or(0.0, |(_, value)| value))
+    }
+
+    /// The sum of the products of the entries. `other` must have the same pattern.
+    pub fn dot(&self, other: &Self) -> f64 {
+        self.values.iter().zip(&other.values).map(|(a, b)| a * b).sum()
+    }
+
+    /// The same pattern, with the values `change(row, column, value)`.
+    #[inline]
+    pub fn mapped(&self, change: impl Fn(usize, usize, f64) -> f64) -> Self {
         let mut copy = self.clone();
         for (j, span) in self.starts.windows(2).enumerate() {
-            (span[0]..span[1]).for_each(|n| copy.values[n] *= factor(self.rows[n] as usize, j));
+            for (value, &i) in copy.values[span[0]..span[1]].iter_mut().zip(self.rows(j)) {
+                *value = change(i as usize, j, *value);
+            }
         }
         copy
+    }
+
+    /// A copy with each stored value multiplied by `factor(row, column)`.
+    pub fn scaled(&self, factor: impl Fn(usize, usize) -> f64) -> Self {
+        self.mapped(|i, j, value| value * factor(i, j))
     }
 }

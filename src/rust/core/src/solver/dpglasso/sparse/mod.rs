@@ -7,16 +7,27 @@ mod columns;
 
 use std::collections::VecDeque;
 
-use super::Solver;
+use memory::Grow;
+
 use crate::error::Result;
 use crate::kernel::sparse_box_qp::{SparseBoxQp, WIDTH};
 use crate::linalg::matrix::{Graph, SparseSymmetric};
 use crate::linalg::real::Real;
 use crate::problem::SparseBox;
 use crate::runtime::Runtime;
+use crate::solver::Solver;
 use columns::{ColumnSolver, FIRST_ERROR, Limited, Update};
 
 const LARGEST_GROUP: usize = 8 * WIDTH;
+
+/// How much work shows that the problem does not suit this solver, which then breaks down.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    /// In one box QP.
+    pub passes: usize,
+    /// Of the entries of `Theta` in a sweep, for each entry of a dense matrix. It stops as soon as it is on course for more.
+    pub reads: f64,
+}
 
 pub struct SparseDpGlasso<'a, T> {
     dual_box: &'a SparseBox<'a>,
@@ -28,19 +39,18 @@ pub struct SparseDpGlasso<'a, T> {
     /// The error allowed in a column, which follows the sweeps' steps down.
     allowed_error: f64,
     last_step: f64,
-    max_passes: usize,
+    allowance: Allowance,
 }
 
 impl<'a, T: Real> SparseDpGlasso<'a, T> {
-    /// The solver breaks down if a box QP is still far from done after `max_passes`.
-    pub fn new(dual_box: &'a SparseBox, start: &SparseSymmetric, max_passes: usize, runtime: &Runtime) -> Self {
+    pub fn new(dual_box: &'a SparseBox, start: &SparseSymmetric, allowance: Allowance, runtime: &Runtime) -> Self {
         let size = start.size();
         let mut limited = vec![Vec::new(); size];
         for (j, partners) in dual_box.partners.iter().enumerate() {
             for i in partners.iter().map(|&i| i as usize).filter(|&i| i < j) {
                 let entry = Limited::new(dual_box, i, j);
-                limited[j].push(entry);
-                limited[i].push(Limited { row: j as u32, ..entry });
+                limited[j].append_one(entry);
+                limited[i].append_one(Limited { row: j as u32, ..entry });
             }
         }
         let kernels = runtime.scratch(|| SparseBoxQp::new(size));
@@ -54,7 +64,7 @@ impl<'a, T: Real> SparseDpGlasso<'a, T> {
             group_size: 1,
             allowed_error: FIRST_ERROR,
             last_step: f64::INFINITY,
-            max_passes,
+            allowance,
         }
     }
 
@@ -87,7 +97,7 @@ impl<'a, T: Real> SparseDpGlasso<'a, T> {
             dual_box,
             precision: &self.precision,
             allowed_error: self.allowed_error,
-            max_passes: self.max_passes,
+            max_passes: self.allowance.passes,
             runtime,
         };
         let threads = self.kernels.len().min(count.div_ceil(WIDTH));
@@ -96,12 +106,10 @@ impl<'a, T: Real> SparseDpGlasso<'a, T> {
         })?;
 
         for update in updates.iter_mut() {
-            let j = update.column;
-            self.limited[j] = std::mem::take(&mut update.limited);
-            if !update.squared_step.is_nan() {
-                self.precision.replace(j, update.diagonal, update.edges.drain(..));
-            }
+            self.limited[update.column] = std::mem::take(&mut update.limited);
         }
+        let finished = updates.iter().filter(|update| !update.squared_step.is_nan());
+        self.precision.replace(finished.map(|update| (update.column, update.diagonal, update.edges.iter().copied())));
 
         // Two columns disturb each other by the square of their entry of W. Keep the sum over a group small.
         let spread = updates.iter().map(|update| update.spread).sum::<f64>() / count as f64;
@@ -116,10 +124,15 @@ impl<T: Real> Solver for SparseDpGlasso<'_, T> {
         let size = self.limited.len();
         let (mut waiting, mut claims): (VecDeque<usize>, _) = ((0..size).collect(), vec![0; size]);
         let (mut group, mut moved) = (0, 0.0_f64);
+        self.kernels.iter_mut().for_each(|kernel| kernel.reads = 0);
         while !waiting.is_empty() && moved.is_finite() {
             group += 1;
             let count = self.choose_group(&mut waiting, &mut claims, group);
             moved += self.update_group(count, runtime)? / size as f64;
+            let (reads, done) = (self.kernels.iter().map(|kernel| kernel.reads).sum::<usize>(), size - waiting.len());
+            if reads as f64 > self.allowance.reads * size.max(1000) as f64 * (done + size / 10) as f64 {
+                return Ok(f64::NAN);
+            }
         }
         // Cost rises with accuracy, so it runs only a little ahead of the steps. Once they fall slowly, they may be
         // mostly the columns' own errors.

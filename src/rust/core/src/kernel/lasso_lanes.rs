@@ -1,0 +1,130 @@
+//! Sixteen lassos on one matrix, side by side. A pass is then a matrix product, which is the faster way to do it once a
+//! good share of the coefficients are not zero.
+
+use pulp::{Simd, WithSimd};
+
+use super::lasso::{Effort, Passes};
+use crate::linalg::lanes::Lanes;
+use crate::linalg::matrix::Square;
+use crate::linalg::real::Real;
+use crate::linalg::shuffle::Shuffler;
+use crate::linalg::vector::dispatch;
+
+/// The coordinates whose sums are held in registers together.
+const ROWS: usize = 6;
+
+/// The problems of [`Lasso`](super::lasso::Lasso), on a matrix with a unit diagonal. Each vector has one entry a row.
+pub struct LassoLanes<T> {
+    pub lower: Vec<Lanes<T>>,
+    pub upper: Vec<Lanes<T>>,
+    pub beta: Vec<Lanes<T>>,
+    pub fitted: Vec<Lanes<T>>,
+    /// The steps of the last pass.
+    steps: Vec<Lanes<T>>,
+    order: Vec<u32>,
+}
+
+impl<T: Real> LassoLanes<T> {
+    pub fn new(size: usize) -> Self {
+        let zeros = || memory::filled(Lanes::ZERO, size);
+        Self { lower: zeros(), upper: zeros(), beta: zeros(), fitted: zeros(), steps: zeros(), order: vec![0; size] }
+    }
+
+    /// Improves `beta`, and leaves `gram * beta` in `fitted`. The lengths of passes are sums over the lanes.
+    pub fn solve(&mut self, gram: &Square<T>, effort: Effort, seed: u64) -> Passes {
+        self.order.iter_mut().zip(0..).for_each(|(row, n)| *row = n);
+        dispatch(Descent { lassos: self, gram, effort, shuffler: Shuffler::new(seed) })
+    }
+}
+
+struct Descent<'a, T> {
+    lassos: &'a mut LassoLanes<T>,
+    gram: &'a Square<T>,
+    effort: Effort,
+    shuffler: Shuffler,
+}
+
+impl<T: Real> WithSimd for Descent<'_, T> {
+    type Output = Passes;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) -> Passes {
+        let (mut passes, mut goal) = (Passes { count: 0, settled: false, longest_pass: 0.0 }, self.effort.absolute);
+        while !passes.settled && passes.count < self.effort.max_passes {
+            self.shuffler.shuffle(&mut self.lassos.order);
+            let moved = self.pass(simd);
+            passes.count += 1;
+            if !moved.is_finite() {
+                break;
+            }
+            passes.longest_pass = passes.longest_pass.max(moved);
+            goal = goal.max(self.effort.relative * moved);
+            passes.settled = moved <= goal;
+        }
+        self.catch_up(simd);
+        passes
+    }
+}
+
+impl<'a, T: Real> Descent<'a, T> {
+    /// The columns of a group of coordinates. A short group repeats its last.
+    #[inline(always)]
+    fn columns(gram: &'a Square<T>, group: &[u32]) -> [&'a [T]; ROWS] {
+        let mut columns: [&[T]; ROWS] = [&[]; ROWS];
+        for (n, column) in columns.iter_mut().enumerate() {
+            *column = &gram.column(group[n.min(group.len() - 1)] as usize)[..gram.size()];
+        }
+        columns
+    }
+
+    #[inline(always)]
+    fn pass<S: Simd>(&mut self, simd: S) -> f64 {
+        let LassoLanes { lower, upper, beta, fitted, steps, order } = &mut *self.lassos;
+        let (beta, mut moved) = (&mut beta[..self.gram.size()], Lanes::ZERO);
+        for group in order.chunks(ROWS) {
+            let columns = Self::columns(self.gram, group);
+            let mut sums = [Lanes::ZERO; ROWS];
+            for (k, beta) in beta.iter().enumerate() {
+                for n in 0..ROWS {
+                    sums[n].add_scaled(simd, columns[n][k], beta);
+                }
+            }
+            let mut taken = [Lanes::ZERO; ROWS];
+            for n in 0..ROWS {
+                let Some(i) = group.get(n).map(|&i| i as usize) else { break };
+                fitted[i] = sums[n];
+                let (mut down, mut up) =
+                    (lower[i].plus(simd, -T::ONE, &sums[n]), upper[i].plus(simd, -T::ONE, &sums[n]));
+                for earlier in 0..n {
+                    down.add_scaled(simd, -columns[earlier][i], &taken[earlier]);
+                    up.add_scaled(simd, -columns[earlier][i], &taken[earlier]);
+                }
+                taken[n] = Lanes::ZERO.plus(simd, -T::ONE, &beta[i]).clip(simd, &down, &up);
+                beta[i].add_scaled(simd, T::ONE, &taken[n]);
+                steps[i] = taken[n];
+                moved.add_product(simd, &taken[n], &taken[n]);
+            }
+        }
+        moved.sum()
+    }
+
+    /// A fitted value is as the last pass found it. This adds the steps that have been taken since.
+    #[inline(always)]
+    fn catch_up<S: Simd>(&mut self, simd: S) {
+        let LassoLanes { fitted, steps, order, .. } = &mut *self.lassos;
+        let steps = &steps[..self.gram.size()];
+        for (first, group) in (0..).step_by(ROWS).zip(order.chunks(ROWS)) {
+            let columns = Self::columns(self.gram, group);
+            let mut sums = [Lanes::ZERO; ROWS];
+            for k in order[first..].iter().map(|&k| k as usize) {
+                let step = &steps[k];
+                for n in 0..ROWS {
+                    sums[n].add_scaled(simd, columns[n][k], step);
+                }
+            }
+            for (sum, &i) in sums.iter().zip(group) {
+                fitted[i as usize].add_scaled(simd, T::ONE, sum);
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Sixteen problems side by side. A matrix that they all share is then read once for all of them.
+
+use pulp::Simd;
+
+use super::real::Real;
+use super::vector::LANES;
+
+/// One entry of every problem.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Lanes<T>(pub [T; LANES]);
+
+impl<T: Real> Lanes<T> {
+    pub const ZERO: Self = Self([T::ZERO; LANES]);
+
+    #[inline(always)]
+    pub fn from_fn(mut entry: impl FnMut(usize) -> T) -> Self {
+        let mut lanes = Self::ZERO;
+        for lane in 0..LANES {
+            lanes.0[lane] = entry(lane);
+        }
+        lanes
+    }
+
+    /// The first entries of `values`.
+    #[inline(always)]
+    pub fn load(values: &[T]) -> Self {
+        let mut lanes = Self::ZERO;
+        lanes.0.copy_from_slice(&values[..LANES]);
+        lanes
+    }
+
+    #[inline(always)]
+    pub fn convert<U: Real>(&self) -> Lanes<U> {
+        Lanes::from_fn(|lane| U::narrow(self.0[lane].widen()))
+    }
+
+    /// `self += weight * other`.
+    #[inline(always)]
+    pub fn add_scaled<S: Simd>(&mut self, simd: S, weight: T, other: &Self) {
+        let weight = T::splat(simd, weight);
+        for (sum, &other) in T::vectors_mut::<S>(&mut self.0).iter_mut().zip(T::vectors::<S>(&other.0)) {
+            *sum = T::mul_add(simd, weight, other, *sum);
+        }
+    }
+
+    /// `self += a * b`, lane by lane.
+    #[inline(always)]
+    pub fn add_product<S: Simd>(&mut self, simd: S, a: &Self, b: &Self) {
+        let factors = T::vectors::<S>(&a.0).iter().zip(T::vectors::<S>(&b.0));
+        for (sum, (&a, &b)) in T::vectors_mut::<S>(&mut self.0).iter_mut().zip(factors) {
+            *sum = T::mul_add(simd, a, b, *sum);
+        }
+    }
+
+    /// As [`Real::clip`], lane by lane.
+    #[inline(always)]
+    pub fn clip<S: Simd>(mut self, simd: S, lower: &Self, upper: &Self) -> Self {
+        let limits = T::vectors::<S>(&lower.0).iter().zip(T::vectors::<S>(&upper.0));
+        for (value, (&lower, &upper)) in T::vectors_mut::<S>(&mut self.0).iter_mut().zip(limits) {
+            *value = T::clip_vector(simd, *value, lower, upper);
+        }
+        self
+    }
+
+    /// `self + weight * other`.
+    #[inline(always)]
+    pub fn plus<S: Simd>(mut self, simd: S, weight: T, other: &Self) -> Self {
+        self.add_scaled(simd, weight, other);
+        self
+    }
+
+    #[inline(always)]
+    pub fn sum(&self) -> f64 {
+        super::vector::total(self.0)
+    }
+}

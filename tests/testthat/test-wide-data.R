@@ -28,7 +28,10 @@ test_that("wide data fit under a memory limit that their S would break", {
   expect_classed_error(glassox(wide_data, 0.6, correlation = "kendall"), "glassox_too_large", "33.6 MB")
 })
 
-test_that("the default path on wide data says where it stops", {
+test_that("the default path on wide data goes as far as the memory allows, and says where it stops", {
+  expect_no_message(whole <- glassox(wide_data, nlambda = 2, lambda_min_ratio = 0.3))
+  expect_equal(whole$lambda[2], 0.3 * whole$lambda[1])
+  withr::local_options(glassox.memory_limit = 2e7)
   expect_message(fit <- glassox(wide_data, nlambda = 3), "stops at lambda", class = "glassox_path_shortened")
   expect_gt(min(fit$lambda), 0.2 * max(fit$lambda))
   expect_equal(fit$edges[1], 0)

@@ -17,7 +17,7 @@ use crate::problem::Subproblem;
 use crate::problem::{Problem, Settings};
 use crate::runtime::{Host, Runtime};
 use crate::strategy::{Solution, Start};
-use crate::strategy::{Task, dense_bytes};
+use crate::strategy::{Task, careful_bytes};
 pub use batch::solve_paths;
 pub use grid::Grid;
 use grid::screen_for;
@@ -69,7 +69,7 @@ impl Walk<'_> {
     /// One lane for each thread, as far as the memory and the length of the path allow: a lane starts cold, and takes
     /// longer steps the more there are. One thread walks two lanes, so that it gives the bits of the default.
     fn lanes(&self, penalties: usize, threads: usize) -> usize {
-        let room = self.settings.memory_limit / (2.0 * dense_bytes(self.problem.covariance.size()));
+        let room = self.settings.memory_limit / (2.0 * careful_bytes(self.problem.covariance.size()));
         if self.settings.is_wide { 1 } else { threads.max(2).min(penalties / 3).min(room as usize).max(1) }
     }
 

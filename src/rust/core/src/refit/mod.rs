@@ -14,7 +14,7 @@ use crate::linalg::regression::{Regression, inner};
 use crate::path::{Grid, Point, walk_path};
 use crate::problem::{Correlations, Covariance, Penalty, Problem, Route, Settings, log_det_shift};
 use crate::runtime::{Host, Runtime};
-use crate::strategy::dense_bytes;
+use crate::strategy::careful_bytes;
 use pieces::{Neighbours, blocks, peel};
 
 /// A block that sweeps have not solved by then goes to Newton's method.
@@ -44,7 +44,7 @@ pub fn refit_graphs(
 
 /// A block's correlations, and what the solver takes.
 fn block_bytes(size: usize) -> f64 {
-    8.0 * (size as f64).powi(2) + dense_bytes(size)
+    8.0 * (size as f64).powi(2) + careful_bytes(size)
 }
 
 /// One piece's part of the precision and of its figures, on the scale of correlations.

@@ -6,10 +6,10 @@ use crate::error::Result;
 use crate::existence::{interior_point, is_safely_definite};
 use crate::linalg::factor::DenseFactor;
 use crate::linalg::matrix::{SparseColumn, SparseSymmetric, Square};
-use crate::problem::{DenseBox, Layout, LeanBox, Method};
+use crate::problem::{DenseBox, Method};
 use crate::solver::accelerated::Accelerated;
-use crate::solver::dpglasso::{DpGlasso, QuickDpGlasso};
-use crate::solver::glasso::{Batches, DualState, Glasso, QuickGlasso};
+use crate::solver::dpglasso::DpGlasso;
+use crate::solver::glasso::{DualState, Glasso};
 use crate::solver::newton::Newton;
 use crate::solver::pglasso::PGlasso;
 
@@ -54,10 +54,6 @@ impl<'a> Careful<'a> {
         self.iteration.best_precision().unwrap_or(&self.start)
     }
 
-    fn lean_box(&self) -> Result<LeanBox<'a, f64>> {
-        LeanBox::new(self.task.subproblem, Layout::choose(self.task.subproblem, f64::INFINITY), self.task.runtime)
-    }
-
     /// With no penalty, the solution is the inverse of `S`.
     fn invert(&mut self) -> Result<()> {
         let runtime = self.task.runtime;
@@ -96,13 +92,11 @@ impl<'a> Careful<'a> {
     fn dpglasso(&mut self, state: Option<DualState<f64>>) -> Result<()> {
         // A covariance is at most one in these units, unless it has broken down.
         let is_sound = |covariance: &Square<f64>| covariance.values().iter().all(|value| value.abs() <= 2.0);
-        let mut covariance = state.map(|state| state.covariance).filter(is_sound);
-        if let Some(guess) = covariance.take_if(|_| !self.iteration.is_over() && self.iteration.has_finite_gap()) {
-            let lean_box = self.lean_box()?;
-            let mut quick = QuickDpGlasso::new(&lean_box, self.best_precision(), guess, self.task.runtime)?;
-            self.iteration.run(&mut quick, self.task.quick_patience())?;
-            covariance = Some(quick.into_covariance()).filter(is_sound);
+        let mut state = state.filter(|state| is_sound(&state.covariance));
+        if let Some(stalled) = state.take_if(|_| !self.iteration.is_over() && self.iteration.has_finite_gap()) {
+            state = Some(self.task.quick_again(stalled, &mut self.iteration)?);
         }
+        let mut covariance = state.map(|state| state.covariance).filter(is_sound);
         for (accuracy, patience) in [ROUGH, EXACT] {
             if !self.iteration.is_over() {
                 let guess = covariance.unwrap_or_else(|| self.dual_box.shrunk_centre());
@@ -117,18 +111,14 @@ impl<'a> Careful<'a> {
 
     /// The quick stage took its start on trust. These check it, and so find out if there is no solution.
     fn glasso(&mut self, state: DualState<f64>) -> Result<()> {
-        let Task { settings, runtime, .. } = *self.task;
         let Some(state) = self.checked(state)? else { return Ok(()) };
-        let lean_box = self.lean_box()?;
-        let mut quick = QuickGlasso::new(&lean_box, state, Batches::No, runtime);
-        self.iteration.run(&mut quick, self.task.quick_patience())?;
+        let state = self.task.quick_again(state, &mut self.iteration)?;
         if self.iteration.is_over() {
             return Ok(());
         }
-        let Some(state) = self.checked(quick.state)? else { return Ok(()) };
-        drop(lean_box);
+        let Some(state) = self.checked(state)? else { return Ok(()) };
         let solver = Glasso::new(&self.dual_box, state.covariance, &state.coefficients);
-        let has_newton = settings.method == Method::Auto && Newton::is_affordable(&self.dual_box);
+        let has_newton = self.task.settings.method == Method::Auto && Newton::is_affordable(&self.dual_box);
         let patience = Patience { idle_sweeps: 100, sweeps: if has_newton { 60 } else { usize::MAX } };
         self.iteration.run(&mut Accelerated::at_once(solver), patience)
     }

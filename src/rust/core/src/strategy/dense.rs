@@ -7,15 +7,11 @@ use super::{Solution, Task};
 use crate::error::{Error, Result};
 use crate::linalg::real::Real;
 use crate::problem::{Layout, LeanBox, Method};
+use crate::solver::dpglasso::QuickDpGlasso;
 use crate::solver::glasso::{Batches, DualState, QuickGlasso};
 
 /// Smaller components gain nothing from single precision.
 const SINGLE_FROM: usize = 17;
-
-/// The most memory that the dense route can take for a component of this size.
-pub fn dense_bytes(size: usize) -> f64 {
-    careful_bytes(size)
-}
 
 impl Task<'_> {
     /// The bytes of one matrix in single precision.
@@ -75,14 +71,32 @@ impl Task<'_> {
             }
             _ => Some(self.quick_glasso(&dual_box, &mut iteration)?),
         };
-        let has_room = careful_bytes(self.subproblem.size()) <= self.settings.memory_limit;
-        if !iteration.converged() && has_room {
+        if !iteration.converged() && careful_bytes(self.subproblem.size()) <= self.settings.memory_limit {
             return Careful::solve(self, iteration, state.map(DualState::convert));
-        } else if !iteration.is_over() && !iteration.has_finite_gap() {
-            return Err(Error::TooLarge(careful_bytes(self.subproblem.size())));
+        } else if !iteration.is_over() {
+            // Double precision takes twice the memory again, which is still far less than the careful stages do.
+            iteration.room -= 2.0 * taken;
+            if let Some(state) = state.filter(|_| iteration.room > 0.0 && iteration.has_finite_gap()) {
+                self.quick_again(state.convert(), &mut iteration)?;
+            }
+            let needed = careful_bytes(self.subproblem.size());
+            return if iteration.is_over() { iteration.finish() } else { Err(Error::TooLarge(needed)) };
         }
         let covariance = state.filter(|_| iteration.converged()).map(|state| state.covariance.into_single());
         Ok(Solution { covariance, ..iteration.finish()? })
+    }
+
+    /// The quick stage once more, in double precision, from where it ended.
+    pub(super) fn quick_again(&self, state: DualState<f64>, iteration: &mut Iteration) -> Result<DualState<f64>> {
+        let dual_box = LeanBox::new(self.subproblem, self.layout().0, self.runtime)?;
+        if let (Method::DpGlasso, Some(start)) = (self.settings.method, iteration.best_precision()) {
+            let mut solver = QuickDpGlasso::new(&dual_box, start, state.covariance, self.runtime)?;
+            iteration.run(&mut solver, self.quick_patience())?;
+            return Ok(DualState { covariance: solver.into_covariance(), coefficients: Vec::new() });
+        }
+        let mut solver = QuickGlasso::new(&dual_box, state, Batches::No, self.runtime);
+        iteration.run(&mut solver, self.quick_patience())?;
+        Ok(solver.state)
     }
 
     fn quick_glasso<T: Real>(&self, dual_box: &LeanBox<T>, iteration: &mut Iteration) -> Result<DualState<T>> {

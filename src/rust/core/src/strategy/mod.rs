@@ -16,7 +16,7 @@ use crate::problem::Subproblem;
 use crate::problem::{Method, Route, Settings};
 use crate::runtime::Runtime;
 use crate::solver::dpglasso::{Allowance, SparseDpGlasso};
-pub use dense::dense_bytes;
+pub use careful::careful_bytes;
 use iteration::{Iteration, Patience, Work};
 pub use solution::Solution;
 pub use start::Start;

@@ -116,6 +116,22 @@ pub fn dual_error(
     }
 }
 
+/// The same where the dual point is made from a `guess`, so that `E` is dense.
+pub fn guessed_error(
+    subproblem: &Subproblem,
+    binding: &SparseSymmetric,
+    guess: &Square<f64>,
+    covariance: &Square<f64>,
+) -> SparseSymmetric {
+    let mut point = Square::from_fn(guess.size(), |i, j| {
+        let (lower, upper) = subproblem.limits(i, j);
+        guess[(i, j)].clip(lower, upper)
+    });
+    binding.entries().for_each(|(i, j, limit)| point[(i, j)] = limit);
+    point.values_mut().iter_mut().zip(covariance.values()).for_each(|(z, w)| *z -= w);
+    SparseSymmetric::from_dense(&point)
+}
+
 /// Goes through the entries of `E` in one column.
 struct ColumnErrors<'a> {
     subproblem: &'a Subproblem<'a>,

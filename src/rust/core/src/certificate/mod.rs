@@ -11,12 +11,12 @@ mod trace;
 
 use crate::error::Result;
 use crate::linalg::factor::Factor;
-use crate::linalg::matrix::SparseSymmetric;
+use crate::linalg::matrix::{SparseSymmetric, Square};
 use crate::problem::Subproblem;
 use crate::runtime::Runtime;
 pub use distant::distant_gap;
 pub use dual_error::DualBox;
-use dual_error::dual_error;
+use dual_error::{dual_error, guessed_error};
 use trace::squared_norm;
 
 /// A positive definite precision matrix, in the units of its subproblem, and what is proved about it.
@@ -29,9 +29,13 @@ pub struct Certificate {
 }
 
 /// `None` unless `precision` is positive definite. The work may take `memory_limit` bytes.
+///
+/// A `guess` at the dual point takes the place of `W` in making `Z`. When `Theta` is nearly singular, merely rounding it
+/// to double precision moves `W` too far.
 pub fn certify(
     dual_box: &dyn DualBox,
     precision: SparseSymmetric,
+    guess: Option<&Square<f64>>,
     memory_limit: f64,
     runtime: &Runtime,
 ) -> Result<Option<Certificate>> {
@@ -40,7 +44,10 @@ pub fn certify(
     let log_det = factor.log_det();
     let objective = precision.dot(&binding) - log_det;
     let allowance = rounding_allowance(&precision, &factor);
-    let error = dual_error(dual_box, &binding, factor, runtime)?;
+    let error = match guess {
+        Some(guess) => guessed_error(dual_box.subproblem(), &binding, guess, &factor.inverse(runtime)?),
+        None => dual_error(dual_box, &binding, factor, runtime)?,
+    };
     let distance = squared_norm(&error, &precision, memory_limit, runtime)?.sqrt() + allowance;
     let gap = gap_bound(distance) / precision.size() as f64;
     Ok(objective.is_finite().then_some(Certificate { precision, log_det, objective, gap }))

@@ -6,6 +6,7 @@ mod bounds;
 pub mod box_qp;
 pub mod lasso;
 pub mod lasso_lanes;
+pub mod root_lasso;
 pub mod sparse_box_qp;
 pub mod standalone;
 pub mod working_set;

@@ -9,7 +9,7 @@ pub mod pglasso;
 pub mod trace;
 
 use crate::error::Result;
-use crate::linalg::matrix::SparseSymmetric;
+use crate::linalg::matrix::{SparseSymmetric, Square};
 use crate::runtime::Runtime;
 
 pub trait Solver {
@@ -20,6 +20,11 @@ pub trait Solver {
     /// Whether it is a primal method whose sweeps are not checked, so that one could raise the objective.
     fn may_climb(&self) -> bool {
         false
+    }
+
+    /// A covariance near the solution's, if it knows a better one than the inverse of its precision.
+    fn dual_point(&self) -> Option<&Square<f64>> {
+        None
     }
 
     /// The current precision matrix: sparse and exactly symmetric.

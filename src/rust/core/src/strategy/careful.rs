@@ -2,6 +2,7 @@
 
 use super::iteration::{Iteration, Patience};
 use super::{Solution, Task};
+use crate::certificate::objective;
 use crate::error::Result;
 use crate::existence::{interior_point, is_safely_definite};
 use crate::linalg::factor::DenseFactor;
@@ -64,9 +65,20 @@ impl<'a> Careful<'a> {
         Ok(())
     }
 
-    /// The primal methods can start anywhere, but would be slow to find out that there is no solution.
-    fn check_existence(&self) -> Result<()> {
-        interior_point(&self.dual_box, self.task.runtime).map(drop)
+    /// The primal methods can start anywhere, but would be slow to find out that there is no solution. They are also slow
+    /// to grow the precision of a nearly singular one, for which the inverse of a point in the box is the better start.
+    fn check_existence(&mut self) -> Result<()> {
+        let runtime = self.task.runtime;
+        let point = interior_point(&self.dual_box, runtime)?.filter(|_| !self.iteration.has_got_anywhere());
+        let Some(factor) = point.map(|point| DenseFactor::new(point, runtime)).transpose()?.flatten() else {
+            return Ok(());
+        };
+        let inverse = SparseSymmetric::from_dense(&factor.inverse(runtime)?);
+        let value = |precision| objective(|i, j| self.dual_box.limits(i, j), precision, f64::INFINITY, runtime);
+        if value(&inverse)? < value(&self.start)? {
+            self.start = inverse;
+        }
+        Ok(())
     }
 
     /// Runs with each of the `stages`' accuracy and patience, until the work is over.
@@ -85,7 +97,7 @@ impl<'a> Careful<'a> {
             return Ok(());
         }
         let mut solver = Newton::new(&self.dual_box, self.best_precision());
-        self.iteration.run(&mut solver, Patience::while_improving(40))
+        self.iteration.run(&mut solver, Patience::while_improving(80))
     }
 
     /// Quick steps again if single precision may be what stopped them; then plain ones, and exact ones once those stall.

@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::careful::careful_bytes;
 use crate::certificate::{Certificate, DualBox, certify, distant_gap, objective};
 use crate::error::{Error, Result};
-use crate::linalg::matrix::SparseSymmetric;
+use crate::linalg::matrix::{SparseSymmetric, Square};
 use crate::problem::DenseBox;
 use crate::problem::{Settings, StopRule};
 use crate::problem::{Subproblem, log_det_shift};
@@ -122,7 +122,7 @@ impl Iteration<'_> {
             };
             let overdue = idle > 0 && idle % 16 == 0;
             if expected || overdue || stalled || self.is_over() {
-                let gap = self.offer(solver.precision())?;
+                let gap = self.offer(solver.precision(), solver.dual_point())?;
                 self.work.converged = match self.settings.stop_rule {
                     StopRule::Objective(_) => rule_is_met && self.work.best.is_some(),
                     _ => {
@@ -156,7 +156,7 @@ impl Iteration<'_> {
         let has_risen = value == f64::INFINITY || value > last + 1e-13 * last.abs().max(100.0);
         if solver.may_climb() && (has_risen || !step.is_finite()) {
             self.work.best = None;
-            return self.offer(before).map(|_| None);
+            return self.offer(before, None).map(|_| None);
         }
         let record = SweepRecord::between(&before, &after, &self.subproblem.scale, value, seconds);
         self.work.history.push(record);
@@ -177,13 +177,18 @@ impl Iteration<'_> {
 
     /// Certifies a precision matrix, keeps it if it is the best so far, and returns its gap. One that is not positive
     /// definite is shrunk towards its diagonal until it is, but only if the sweeps have run out.
-    fn offer(&mut self, precision: SparseSymmetric) -> Result<f64> {
+    fn offer(&mut self, precision: SparseSymmetric, guess: Option<&Square<f64>>) -> Result<f64> {
         let spare = self.is_over().then(|| precision.clone());
-        let mut found = certify(self.dual_box, precision, self.room, self.runtime)?;
+        let mut found = certify(self.dual_box, precision, guess, self.room, self.runtime)?;
         for share in [0.999, 0.99, 0.9, 0.7, 0.4, 0.1] {
             let (None, Some(spare)) = (&found, &spare) else { break };
-            found =
-                certify(self.dual_box, spare.scaled(|i, j| if i == j { 1.0 } else { share }), self.room, self.runtime)?;
+            found = certify(
+                self.dual_box,
+                spare.scaled(|i, j| if i == j { 1.0 } else { share }),
+                None,
+                self.room,
+                self.runtime,
+            )?;
         }
         let Some(certificate) = found else { return Ok(f64::INFINITY) };
         if certificate.objective + certificate.log_det <= 0.0 {
@@ -201,13 +206,13 @@ impl Iteration<'_> {
 
     /// Takes a closed form as the answer, if its certificate passes.
     pub fn accept(&mut self, precision: SparseSymmetric) -> Result<()> {
-        self.work.converged = self.offer(precision)? <= self.settings.tolerance.max(ROUNDING_GAP);
+        self.work.converged = self.offer(precision, None)? <= self.settings.tolerance.max(ROUNDING_GAP);
         Ok(())
     }
 
     pub fn finish(mut self) -> Result<Solution> {
         if self.work.best.is_none() {
-            self.offer(SparseSymmetric::identity(self.subproblem.size()))?;
+            self.offer(SparseSymmetric::identity(self.subproblem.size()), None)?;
         }
         let size = self.subproblem.size();
         let is_distant = |best: &&mut Certificate| {

@@ -82,3 +82,14 @@ test_that("unusable arguments are named", {
   expect_input_error(box_qp_f(s, b = 1:6, rho = 1), "`u` is missing")
   expect_input_error(box_qp_f(s, 1:6, 1:6), "`rho` is missing")
 })
+
+test_that("box_qp_f() is not slowed by a few tiny eigenvalues", {
+  loadings <- withr::with_seed(1, noise(200, 3))
+  q <- solve(diag(200) + 4 * tcrossprod(loadings))
+  q <- (q + t(q)) / 2
+  b <- c(rep(3, 4), numeric(196))
+  rho <- c(rep(1, 4), rep(100, 196))
+  found <- expect_no_warning(box_qp_f(q, numeric(200), b, rho, Maxiter = 150, tol = 1e-8))
+  v <- found$u + b
+  expect_lt(max(abs(v - pmin(pmax(v - q %*% v, b - rho), b + rho))), 1e-6)
+})

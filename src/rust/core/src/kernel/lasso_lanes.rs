@@ -15,19 +15,31 @@ const ROWS: usize = 6;
 
 /// The problems of [`Lasso`](super::lasso::Lasso), on a matrix with a unit diagonal. Each vector has one entry a row.
 pub struct LassoLanes<T> {
-    pub lower: Vec<Lanes<T>>,
-    pub upper: Vec<Lanes<T>>,
-    pub beta: Vec<Lanes<T>>,
-    pub fitted: Vec<Lanes<T>>,
-    /// The steps of the last pass.
-    steps: Vec<Lanes<T>>,
+    /// The vectors of [`Rows`], end to end: aligned memory is slow to come by beside a small fit.
+    storage: Vec<Lanes<T>>,
     order: Vec<u32>,
+}
+
+pub struct Rows<'a, T> {
+    pub lower: &'a mut [Lanes<T>],
+    pub upper: &'a mut [Lanes<T>],
+    pub beta: &'a mut [Lanes<T>],
+    pub fitted: &'a mut [Lanes<T>],
+    /// The steps of the last pass.
+    steps: &'a mut [Lanes<T>],
+    order: &'a mut [u32],
 }
 
 impl<T: Real> LassoLanes<T> {
     pub fn new(size: usize) -> Self {
-        let zeros = || memory::filled(Lanes::ZERO, size);
-        Self { lower: zeros(), upper: zeros(), beta: zeros(), fitted: zeros(), steps: zeros(), order: vec![0; size] }
+        Self { storage: memory::filled(Lanes::ZERO, 5 * size), order: vec![0; size] }
+    }
+
+    #[inline(always)]
+    pub fn rows(&mut self) -> Rows<'_, T> {
+        let mut vectors = self.storage.chunks_exact_mut(self.order.len());
+        let [lower, upper, beta, fitted, steps] = std::array::from_fn(|_| vectors.next().expect("there are five"));
+        Rows { lower, upper, beta, fitted, steps, order: &mut self.order }
     }
 
     /// Improves `beta`, and leaves `gram * beta` in `fitted`. The lengths of passes are sums over the lanes.
@@ -79,7 +91,7 @@ impl<'a, T: Real> Descent<'a, T> {
 
     #[inline(always)]
     fn pass<S: Simd>(&mut self, simd: S) -> f64 {
-        let LassoLanes { lower, upper, beta, fitted, steps, order } = &mut *self.lassos;
+        let Rows { lower, upper, beta, fitted, steps, order } = self.lassos.rows();
         let (beta, mut moved) = (&mut beta[..self.gram.size()], Lanes::ZERO);
         for group in order.chunks(ROWS) {
             let columns = Self::columns(self.gram, group);
@@ -111,7 +123,7 @@ impl<'a, T: Real> Descent<'a, T> {
     /// A fitted value is as the last pass found it. This adds the steps that have been taken since.
     #[inline(always)]
     fn catch_up<S: Simd>(&mut self, simd: S) {
-        let LassoLanes { fitted, steps, order, .. } = &mut *self.lassos;
+        let Rows { fitted, steps, order, .. } = self.lassos.rows();
         let steps = &steps[..self.gram.size()];
         for (first, group) in (0..).step_by(ROWS).zip(order.chunks(ROWS)) {
             let columns = Self::columns(self.gram, group);

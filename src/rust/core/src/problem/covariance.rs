@@ -24,10 +24,11 @@ impl Covariance<'_> {
         matrix.ncols()
     }
 
+    #[inline(always)]
     pub(crate) fn entry(&self, i: usize, j: usize) -> f64 {
         match self {
             Self::Stored(s) => s[(i, j)],
-            Self::FromData(z) => z.col(i.min(j)).transpose() * z.col(i.max(j)),
+            Self::FromData(z) => column_product(*z, i, j),
         }
     }
 
@@ -84,4 +85,9 @@ impl Covariance<'_> {
         }
         Ok(block)
     }
+}
+
+#[inline(never)]
+fn column_product(z: MatRef<f64>, i: usize, j: usize) -> f64 {
+    z.col(i.min(j)).transpose() * z.col(i.max(j))
 }

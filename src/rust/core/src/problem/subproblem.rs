@@ -43,6 +43,7 @@ impl<'a> Subproblem<'a> {
         (component == self.component).then_some(position)
     }
 
+    #[inline(always)]
     pub fn penalty(&self, i: usize, j: usize) -> f64 {
         if i == j {
             return 0.0;
@@ -59,6 +60,7 @@ impl<'a> Subproblem<'a> {
     }
 
     /// The lower and upper limit of `W[i, j]`.
+    #[inline(always)]
     pub fn limits(&self, i: usize, j: usize) -> (f64, f64) {
         if i == j {
             return (1.0, 1.0);

@@ -19,7 +19,7 @@ use crate::runtime::Runtime;
 
 /// The memory for past sweeps, and the most that are kept.
 const MEMORY_BYTES: usize = 200_000_000;
-const DEEPEST: usize = 50;
+const DEEPEST: usize = 30;
 /// Sweeps are slow if this many of them leave over this share of the step.
 const WINDOW: usize = 5;
 const SLOW_SHARE: f64 = 0.2;

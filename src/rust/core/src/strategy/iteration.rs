@@ -104,7 +104,7 @@ impl Iteration<'_> {
             let seconds = started.elapsed().as_secs_f64() + std::mem::take(&mut self.work.seconds_to_start);
             let Some(rule_is_met) = self.record(solver, step, seconds)? else { break };
             self.work.sweeps += 1;
-            if !step.is_finite() {
+            if !(0.0..f64::INFINITY).contains(&step) {
                 break;
             }
             let rate = step / std::mem::replace(&mut last_step, step);

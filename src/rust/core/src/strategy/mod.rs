@@ -97,8 +97,7 @@ impl Task<'_> {
             Route::Auto if dense_fits => {
                 (Allowance { passes: 60, reads: 5.0 }, Patience { idle_sweeps: 3, sweeps: 15 })
             }
-            Route::Auto => (Allowance { passes: 5000, reads: 100.0 }, Patience::while_improving(50)),
-            _ => (Allowance { passes: 5000, reads: f64::INFINITY }, Patience::while_improving(50)),
+            _ => (Allowance { passes: 5000, reads: 100.0 }, Patience::while_improving(50)),
         };
         let mut iteration = self.iteration(dual_box, 0.0, Work::default());
         let start = self.primal_start()?;

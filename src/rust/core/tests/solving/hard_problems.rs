@@ -90,3 +90,16 @@ fn a_nearly_singular_cycle_with_no_penalty_converges() {
         Mat::from_fn(7, 7, |i, j| if is_joined(i, j) { w[(i, j)] / s[(i, j)] - 1.0 } else { 0.0 }).norm_max() < 1e-3
     );
 }
+
+#[test]
+fn nearly_collinear_variables_converge_under_a_tiny_penalty() {
+    for seed in 0..6 {
+        let mut random = Random(20 + seed);
+        let factors = Mat::from_fn(30, 2, |_, _| random.normal()) * Mat::from_fn(2, 9, |_, _| random.normal());
+        let s = cross_product(&(factors + Mat::from_fn(30, 9, |_, _| 3e-4 * random.normal()))) / 30.0;
+        let point = &solve(&stored(&s, false), &[3e-8], Settings::default()).points[0];
+        assert!(point.converged && point.edges() < 36, "gap {}", point.gap);
+        // At the solution, tr(S Theta) and the penalty add up to the number of variables.
+        assert!((point.objective + point.log_det - 9.0).abs() < 1e-3);
+    }
+}

@@ -1,6 +1,7 @@
 //! The library through its public interface.
 
 mod answers;
+mod dominant_factors;
 mod hard_problems;
 mod lanes;
 mod oracle;

@@ -12,8 +12,10 @@ pub struct SparseColumn<T> {
 impl<T: Real> SparseColumn<T> {
     pub fn from_entries(entries: impl Iterator<Item = (usize, f64)>) -> Self {
         memory::check();
-        let mut column = Self::default();
-        column.fill(entries.size_hint().1.unwrap_or(0), entries.map(|(row, value)| (row as u32, T::narrow(value))));
+        // A little room to grow spares most columns a second allocation.
+        let count = entries.size_hint().1.unwrap_or(0);
+        let mut column = Self { rows: Vec::with_capacity(count + 32), values: Vec::with_capacity(count + 32) };
+        column.fill(count, entries.map(|(row, value)| (row as u32, T::narrow(value))));
         column
     }
 

@@ -26,7 +26,11 @@ pub struct Aligned<T> {
 
 impl<T: Real> Aligned<T> {
     pub fn zeros(size: usize) -> Self {
-        let mut storage = memory::zeros::<T>(padded(size) + LANES);
+        let length = padded(size) + LANES;
+        // The system's way to zeroed memory passes by its cache of small blocks.
+        let mut storage =
+            if length <= 256 { std::hint::black_box(Vec::with_capacity(length)) } else { memory::zeros(length) };
+        storage.resize(length, T::ZERO);
         let offset = storage.as_ptr().align_offset(64).min(LANES);
         storage.truncate(offset + padded(size));
         Self { storage, offset }

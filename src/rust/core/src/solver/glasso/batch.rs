@@ -57,11 +57,12 @@ impl<T: Real> Batch<'_, T> {
         updates: &mut [Update<T>],
     ) {
         let size = self.covariance.size();
-        let lassos = worker.lanes.get_or_insert_with(|| LassoLanes::new(size));
+        let kernel = worker.lanes.get_or_insert_with(|| LassoLanes::new(size));
+        let lassos = kernel.rows();
         vectorised(
             #[inline(always)]
             || {
-                for (i, (lower, upper)) in lassos.lower.iter_mut().zip(&mut lassos.upper).enumerate() {
+                for (i, (lower, upper)) in lassos.lower.iter_mut().zip(lassos.upper.iter_mut()).enumerate() {
                     let (centre, radius) = self.dual_box.row(i, first);
                     *lower = Lanes::from_fn(|lane| centre.0[lane] - radius.0[lane]);
                     *upper = Lanes::from_fn(|lane| centre.0[lane] + radius.0[lane]);
@@ -75,11 +76,12 @@ impl<T: Real> Batch<'_, T> {
             lassos.upper[first + lane].0[lane] = T::narrow(f64::INFINITY);
         }
         let terms = betas.iter().map(|beta| beta.nonzeros() + 1).sum();
-        let passes = lassos.solve(self.covariance, Self::effort(terms), self.seed(first));
+        let passes = kernel.solve(self.covariance, Self::effort(terms), self.seed(first));
+        let lassos = kernel.rows();
         let passes = Passes { longest_pass: passes.longest_pass / betas.len() as f64, ..passes };
         for (lane, (beta, update)) in betas.iter_mut().zip(updates).enumerate() {
             beta.fill(size, (0..).zip(lassos.beta.iter().map(|beta| beta.0[lane])));
-            update.column.iter_mut().zip(&lassos.fitted).for_each(|(value, fitted)| *value = fitted.0[lane]);
+            update.column.iter_mut().zip(lassos.fitted.iter()).for_each(|(value, fitted)| *value = fitted.0[lane]);
             update.passes = passes;
         }
     }

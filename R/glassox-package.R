@@ -1,10 +1,12 @@
 #' glassox: fast and certified graphical lasso
 #'
-#' Start with [glassox()], which fits a path of sparse precision matrices to data or to a covariance matrix. Scripts
-#' written for other packages can call [glasso()], [glassopath()], [glassoFast()], [dpglasso()] and [dpglassopath()].
+#' Start with [select_network()], which goes from a table to its network, or with [glassox()], which fits a path of
+#' sparse precision matrices to data or to a covariance matrix. Scripts written for other packages can call [glasso()],
+#' [glassopath()], [glassoFast()], [dpglasso()] and [dpglassopath()].
 #'
-#' A fit leaves its arguments and the random number stream alone, and the same call gives the same bits on any number
-#' of threads. Ctrl-C and [setTimeLimit()] stop it, and it works inside `parallel::mclapply()`.
+#' A fit leaves its arguments and the random number stream alone. The same call gives the same bits on one thread and on
+#' two; more share a path out differently, and its answers then agree within `tol`. Ctrl-C and [setTimeLimit()] stop a
+#' fit, and it works inside `parallel::mclapply()`.
 #'
 #' @section Options:
 #' \describe{
@@ -22,12 +24,19 @@
 #'   \item{Error `glassox_no_solution`}{The objective is unbounded below, as no positive definite matrix lies within
 #'     the penalty of `S`. A problem whose solution would have a condition number over about `1e10` may be reported
 #'     in the same way.}
-#'   \item{Warning `glassox_not_converged`}{The sweep limit, or rounding error, came before the tolerance. The
+#'   \item{Error `glassox_out_of_memory`}{The system refused memory. It is also `glassox_too_large`, and its `bytes`
+#'     may be `NA`.}
+#'   \item{Warning `glassox_not_converged`}{A limit on sweeps, reweighting or EM, or rounding error, came first. The
 #'     precision matrix is still sparse, symmetric and positive definite, and `gap` bounds its error.}
 #'   \item{Warning `glassox_partial_path`}{The smallest penalties of a path have no solution, or need too much memory.
 #'     [glassox()] returns the others.}
 #'   \item{Message `glassox_path_shortened`}{The default path ended before the graph got too dense to afford.}
-#'   \item{Warning `glassox_path_end`}{A selection chose the first or last penalty, so a better one may lie beyond.}
+#'   \item{Warning `glassox_path_end`}{A selection is empty or at an end of its path, so a better one may lie beyond.}
+#'   \item{Warnings `glassox_ridge_added`, `glassox_search_skipped`, `glassox_approximate_tests`}{[select_network()] or
+#'     [test_edges()] had to depart from its usual method.}
+#'   \item{Messages `glassox_table_tidied`, `glassox_assay_chosen`}{Something in `x` was dropped, recoded or chosen.}
+#'   \item{Warnings `glassox_repeated_names`, `glassox_row_numbers`}{Columns of `x` share a name, or one looks like row
+#'     numbers.}
 #'   \item{Warning `glassox_resample_failed`}{Some folds or resamples could not be fitted, and the rest are used.}
 #'   \item{Warning `glassox_plan_ignored`}{A future plan is set, but the package future.apply is not installed.}
 #'   \item{Message `glassox_penalty_chosen`}{[bootstrap_edges()] chose the penalty itself.}
@@ -40,12 +49,12 @@
 #' CRAN-style functions return two such matrices for each penalty.
 #'
 #' From complete data on more than 2,000 variables, [glassox()] never forms `S`. It then needs memory in proportion
-#' to the data and to the number of edges, so the penalty, more than `p`, sets the limit. Above 2,000 variables
-#' the default path stops at about 25 strongly correlated pairs a variable.
+#' to the data and to the number of edges, so the penalty, more than `p`, sets the limit. Above about 3,000
+#' variables the default path stops early: the more variables, the sooner.
 #'
-#' Each connected component of the graph is solved by itself. Held densely, one of `m` variables takes about
-#' `64 * m^2` bytes. The methods `"auto"` and `"dpglasso"` hold it sparsely instead if it is large and sparse, or would
-#' pass the memory limit.
+#' Each connected component of the graph is solved by itself. Held densely, one of `m` variables takes from `4 * m^2` to
+#' `24 * m^2` bytes, or `64 * m^2` if it is very badly conditioned. The methods `"auto"` and `"dpglasso"` hold it
+#' sparsely instead if it is large and sparse, or would pass the memory limit.
 #'
 #' @examples
 #' # Two copies of a variable make S singular, so there is no solution without a penalty

@@ -1,7 +1,7 @@
 # The entry point of `make bench` and `make paper`. Run from the top of the checkout.
 
 for (file in setdiff(Sys.glob("bench/*.R"), c("bench/run.R", "bench/child.R"))) source(file)
-source("vignettes/results/tables.R")
+for (file in Sys.glob("vignettes/results/*.R")) source(file)
 options(width = 160)
 
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -10,7 +10,8 @@ sections <- switch(
   arguments[1],
   bench = list(
     speed = bench_speed, threads = bench_threads, small = bench_small, accuracy = bench_accuracy,
-    stars = bench_stars, scale = bench_scale
+    stars = bench_stars, scale = bench_scale, data = bench_data, network = bench_network, recovery = bench_recovery,
+    coverage = bench_coverage
   ),
   paper = list(synthetic = paper_synthetic, colon = paper_colon, noisy = paper_noisy)
 )

@@ -14,29 +14,35 @@ graph_data <- function(n, p, parents) {
 
 grid_parents <- function(j, side) c(if ((j - 1) %% side != 0) j - 1, if (j > side) j - side)
 
-fit_wide_task <- function() {
+# Of a path, the figures are those of its last penalty, and its worst gap.
+fit_wide_task <- function(method = "auto") {
+  force(method)
   task(
-    run = function(input) glassox::glassox(input$x, input$lambda),
+    run = function(input) suppressMessages(glassox::glassox(input$x, input$lambda, method = method)),
     keep = function(fit) {
-      graph <- igraph::graph_from_data_frame(glassox::edge_list(fit)[c("from", "to")], directed = FALSE)
-      data.frame(edges = fit$edges, component = max(1, igraph::components(graph)$csize), gap = fit$gap)
+      edges <- glassox::edge_list(fit, min(fit$lambda))
+      graph <- igraph::graph_from_data_frame(edges[c("from", "to")], directed = FALSE)
+      data.frame(reached = min(fit$lambda), edges = nrow(edges), component = max(1, igraph::components(graph)$csize),
+                 gap = max(fit$gap))
     }
   )
 }
 
-record_wide <- function(settings, name, solver, task, x, lambda, p = ncol(x)) {
-  record(settings, "scale", list(workload = name, p = p, solver = solver), {
-    result <- measure(task, list(x = x, lambda = lambda), cap = 2 * settings$cap)
-    answer <- if (is.null(result$kept)) data.frame(edges = NA, component = NA, gap = NA) else result$kept
-    data.frame(n = nrow(x), lambda = lambda, timing(result), answer)
+# No `lambda` is the default path.
+record_wide <- function(settings, name, method, x, lambda, p = ncol(x)) {
+  record(settings, "scale", list(workload = name, p = p, method = method, lambda = c(lambda, "path")[1]), {
+    result <- measure(fit_wide_task(method), list(x = x, lambda = lambda), cap = 2 * settings$cap)
+    answer <- if (is.null(result$kept)) data.frame(reached = NA, edges = NA, component = NA, gap = NA) else result$kept
+    data.frame(n = nrow(x), timing(result), answer)
   })
 }
 
 bench_leukaemia <- function(settings) {
   x <- try_workload("ALL", leukaemia_data)
   if (is.null(x)) return()
-  record_wide(settings, "ALL", "glassox", fit_wide_task(), x, 0.8)
-  record_wide(settings, "ALL", "cor", task(function(input) cor(input$x), package = "stats"), x, 0.8)
+  for (lambda in c(0.8, 0.7, 0.6, 0.5)) record_wide(settings, "ALL", "auto", x, lambda)
+  record_wide(settings, "ALL", "auto", most_variable(x, 5000), NULL)
+  record_wide(settings, "ALL", "dpglasso", x, 0.6)
 }
 
 bench_scale <- function(settings) {
@@ -50,8 +56,8 @@ bench_scale <- function(settings) {
   chosen <- choose_from(c("ALL", names(simulations)), settings$workloads)
   if ("ALL" %in% chosen) bench_leukaemia(settings)
   for (name in setdiff(chosen, "ALL")) {
-    for (p in sizes(settings$p, c(3000, 10000, 30000))) {
-      record_wide(settings, name, "glassox", fit_wide_task(), simulations[[name]](p), 0.3, p)
+    for (p in sizes(settings$p, c(3000, 30000))) {
+      record_wide(settings, name, "auto", simulations[[name]](p), 0.3, p)
     }
   }
   show_recorded(settings, "scale", scale_table)

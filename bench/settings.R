@@ -2,7 +2,8 @@
 
 usage <- "make bench ARGS='...' and make paper ARGS='...' take these words, where lists have commas:
 
-  sections=   bench: speed,threads,small,accuracy,stars,scale    paper: synthetic,colon,noisy
+  sections=   bench: speed,threads,small,accuracy,stars,scale,data,network,recovery,coverage
+              paper: synthetic,colon,noisy
   workloads=  speed, threads, accuracy: names in bench/workloads.R
               scale: ALL,chain,tree,grid,random                  synthetic: type1,type2
   solvers=    speed: names in bench/solvers.R, or the groups ours and peers
@@ -10,6 +11,7 @@ usage <- "make bench ARGS='...' and make paper ARGS='...' take these words, wher
   cap=        seconds that another package may take on a workload (default 120); scale allows any run twice that
   quick       speed: only glassox's default, beside the recorded times of the others; records nothing
   resume      skip what is already recorded
+  peers=      an R library with more packages to compare: glassoFast, QUIC, dpglasso, a newer huge
   out=        the folder of the CSV files (default vignettes/results)
   data=       the folder of colon.rds and er692.rds, which are skipped without it (default: data/ in SHARED)
 "
@@ -22,7 +24,7 @@ parse_settings <- function(words) {
     settings[[name]] <- switch(
       name,
       quick = , resume = TRUE,
-      out = , data = value,
+      out = , peers = , data = value,
       cap = as.numeric(value),
       sections = , workloads = , solvers = , p = , n = strsplit(value, ",")[[1]],
       {

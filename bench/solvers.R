@@ -52,18 +52,29 @@ our_solvers <- function() {
   )
 }
 
-peer_solvers <- function() {
+# The other packages that are installed, with their versions. The library `folder` may hold more, and a second huge.
+peer_solvers <- function(folder = NULL) {
+  huge <- task(
+    run = function(problem) huge::huge.glasso(problem$S, problem$lambda, verbose = FALSE),
+    keep = function(path) path$icov,
+    package = "huge"
+  )
+  # The likeliest to win come first, as each is ended once it has lost.
   peers <- list(
-    huge = task(
-      run = function(problem) huge::huge.glasso(problem$S, problem$lambda, verbose = FALSE),
-      keep = function(path) path$icov,
-      package = "huge"
-    ),
-    glasso = one_by_one_task("glasso", "glasso", "wi"),
-    glassopath = glassopath_task("glasso", certified = TRUE),
+    huge = huge,
+    huge_newer = huge,
     glassoFast = one_by_one_task("glassoFast", "glassoFast", "wi"),
+    glassopath = glassopath_task("glasso", certified = TRUE),
+    glasso = one_by_one_task("glasso", "glasso", "wi"),
     QUIC = one_by_one_task("QUIC", "QUIC", "X", msg = 0),
     dpglasso = one_by_one_task("dpglasso", "dpglasso", "X")
   )
-  Filter(function(peer) system.file(package = peer$package) != "", peers)
+  located <- Map(function(peer, name) {
+    libraries <- switch(name, huge = .libPaths(), huge_newer = as.character(folder), c(folder, .libPaths()))
+    home <- find.package(peer$package, libraries, quiet = TRUE)
+    if (length(home) == 0) return(NULL)
+    version <- read.dcf(file.path(home, "DESCRIPTION"), "Version")[1]
+    modifyList(peer, list(env = c(R_LIBS = dirname(home)), version = version))
+  }, peers, names(peers))
+  Filter(Negate(is.null), located)
 }

@@ -5,30 +5,30 @@ measure_path <- function(task, problem, cap = Inf) {
   data.frame(timing(result), gap = worst_gap(problem, result$kept))
 }
 
-# Only the fastest of the baseline's solvers decides a ratio, so the others are ended once they have lost.
+# Only the fastest of the other packages decides a ratio, so the rest are ended once they have lost.
 baseline_cap <- function(settings, rows) {
   finished <- rows$seconds[rows$solver %in% baseline_solvers & rows$capped %in% FALSE]
-  min(settings$cap, pmax(finished, 10), na.rm = TRUE)
+  min(settings$cap, pmax(finished, 3), na.rm = TRUE)
 }
 
 bench_speed <- function(settings) {
-  groups <- list(ours = our_solvers(), peers = peer_solvers())
+  groups <- list(ours = our_solvers(), peers = peer_solvers(settings$peers))
   solvers <- c(groups$ours, groups$peers)
   asked <- unlist(lapply(settings$solvers, function(name) if (name %in% names(groups)) names(groups[[name]]) else name))
   chosen <- choose_from(names(solvers), asked, if (settings$quick) "auto")
   recorded <- read_results("speed", settings$out)
   # A quick run borrows the recorded times of the other packages for its ratios.
-  shown <- if (settings$quick) recorded[recorded$solver %in% setdiff(names(groups$peers), chosen), ]
+  shown <- if (settings$quick) recorded[recorded$solver %in% setdiff(baseline_solvers, chosen), ]
 
   for_each_workload(settings, NULL, function(name, problem) {
     rows <- if (settings$resume) recorded[recorded$workload == name, ]
     for (solver in chosen) {
-      cap <- if (solver %in% names(groups$ours)) Inf else settings$cap
-      if (solver %in% baseline_solvers) cap <- baseline_cap(settings, rows)
+      cap <- if (solver %in% baseline_solvers) baseline_cap(settings, rows) else Inf
       row <- record(
         settings, "speed", list(workload = name, solver = solver),
         data.frame(p = nrow(problem$S), penalties = length(problem$lambda),
-                   measure_path(solvers[[solver]], problem, cap))
+                   measure_path(solvers[[solver]], problem, cap),
+                   version = c(solvers[[solver]]$version, "")[1])
       )
       rows <- rbind(rows, row)
     }
@@ -54,10 +54,14 @@ bench_threads <- function(settings) {
 
 bench_small <- function(settings) {
   calls <- 1000
-  problem <- list(S = datasets::Harman74.cor$cov[1:10, 1:10], lambda = rep(0.1, calls))
-  for (package in c("glassox", "glasso")) {
-    record(settings, "small", list(package = package),
-           data.frame(microseconds = 1e6 * measure(one_by_one_task(package, "glasso"), problem)$seconds / calls))
+  tasks <- c(list(glassox = one_by_one_task("glassox", "glasso")), peer_solvers(settings$peers))
+  for (p in c(10, 25)) {
+    problem <- list(S = cor(questionnaire()[seq_len(p)]), lambda = rep(0.2, calls))
+    for (name in intersect(c("glassox", "glasso", "glassoFast"), names(tasks))) {
+      record(settings, "small", list(p = p, package = name),
+             data.frame(version = c(tasks[[name]]$version, "")[1],
+                        microseconds = 1e6 * measure(tasks[[name]], problem)$seconds / calls))
+    }
   }
 }
 

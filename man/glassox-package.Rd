@@ -5,12 +5,14 @@
 \alias{glassox-package}
 \title{glassox: fast and certified graphical lasso}
 \description{
-Start with \code{\link[=glassox]{glassox()}}, which fits a path of sparse precision matrices to data or to a covariance matrix. Scripts
-written for other packages can call \code{\link[=glasso]{glasso()}}, \code{\link[=glassopath]{glassopath()}}, \code{\link[=glassoFast]{glassoFast()}}, \code{\link[=dpglasso]{dpglasso()}} and \code{\link[=dpglassopath]{dpglassopath()}}.
+Start with \code{\link[=select_network]{select_network()}}, which goes from a table to its network, or with \code{\link[=glassox]{glassox()}}, which fits a path of
+sparse precision matrices to data or to a covariance matrix. Scripts written for other packages can call \code{\link[=glasso]{glasso()}},
+\code{\link[=glassopath]{glassopath()}}, \code{\link[=glassoFast]{glassoFast()}}, \code{\link[=dpglasso]{dpglasso()}} and \code{\link[=dpglassopath]{dpglassopath()}}.
 }
 \details{
-A fit leaves its arguments and the random number stream alone, and the same call gives the same bits on any number
-of threads. Ctrl-C and \code{\link[=setTimeLimit]{setTimeLimit()}} stop it, and it works inside \code{parallel::mclapply()}.
+A fit leaves its arguments and the random number stream alone. The same call gives the same bits on one thread and on
+two; more share a path out differently, and its answers then agree within \code{tol}. Ctrl-C and \code{\link[=setTimeLimit]{setTimeLimit()}} stop a
+fit, and it works inside \code{parallel::mclapply()}.
 }
 \section{Options}{
 
@@ -31,12 +33,19 @@ element \code{bytes} is over the memory limit.}
 \item{Error \code{glassox_no_solution}}{The objective is unbounded below, as no positive definite matrix lies within
 the penalty of \code{S}. A problem whose solution would have a condition number over about \code{1e10} may be reported
 in the same way.}
-\item{Warning \code{glassox_not_converged}}{The sweep limit, or rounding error, came before the tolerance. The
+\item{Error \code{glassox_out_of_memory}}{The system refused memory. It is also \code{glassox_too_large}, and its \code{bytes}
+may be \code{NA}.}
+\item{Warning \code{glassox_not_converged}}{A limit on sweeps, reweighting or EM, or rounding error, came first. The
 precision matrix is still sparse, symmetric and positive definite, and \code{gap} bounds its error.}
 \item{Warning \code{glassox_partial_path}}{The smallest penalties of a path have no solution, or need too much memory.
 \code{\link[=glassox]{glassox()}} returns the others.}
 \item{Message \code{glassox_path_shortened}}{The default path ended before the graph got too dense to afford.}
-\item{Warning \code{glassox_path_end}}{A selection chose the first or last penalty, so a better one may lie beyond.}
+\item{Warning \code{glassox_path_end}}{A selection is empty or at an end of its path, so a better one may lie beyond.}
+\item{Warnings \code{glassox_ridge_added}, \code{glassox_search_skipped}, \code{glassox_approximate_tests}}{\code{\link[=select_network]{select_network()}} or
+\code{\link[=test_edges]{test_edges()}} had to depart from its usual method.}
+\item{Messages \code{glassox_table_tidied}, \code{glassox_assay_chosen}}{Something in \code{x} was dropped, recoded or chosen.}
+\item{Warnings \code{glassox_repeated_names}, \code{glassox_row_numbers}}{Columns of \code{x} share a name, or one looks like row
+numbers.}
 \item{Warning \code{glassox_resample_failed}}{Some folds or resamples could not be fitted, and the rest are used.}
 \item{Warning \code{glassox_plan_ignored}}{A future plan is set, but the package future.apply is not installed.}
 \item{Message \code{glassox_penalty_chosen}}{\code{\link[=bootstrap_edges]{bootstrap_edges()}} chose the penalty itself.}
@@ -51,12 +60,12 @@ A dense matrix on \code{p} variables takes \code{8 * p^2} bytes, so the default 
 CRAN-style functions return two such matrices for each penalty.
 
 From complete data on more than 2,000 variables, \code{\link[=glassox]{glassox()}} never forms \code{S}. It then needs memory in proportion
-to the data and to the number of edges, so the penalty, more than \code{p}, sets the limit. Above 2,000 variables
-the default path stops at about 25 strongly correlated pairs a variable.
+to the data and to the number of edges, so the penalty, more than \code{p}, sets the limit. Above about 3,000
+variables the default path stops early: the more variables, the sooner.
 
-Each connected component of the graph is solved by itself. Held densely, one of \code{m} variables takes about
-\code{64 * m^2} bytes. The methods \code{"auto"} and \code{"dpglasso"} hold it sparsely instead if it is large and sparse, or would
-pass the memory limit.
+Each connected component of the graph is solved by itself. Held densely, one of \code{m} variables takes from \code{4 * m^2} to
+\code{24 * m^2} bytes, or \code{64 * m^2} if it is very badly conditioned. The methods \code{"auto"} and \code{"dpglasso"} hold it
+sparsely instead if it is large and sparse, or would pass the memory limit.
 }
 
 \examples{

@@ -2,7 +2,8 @@
 
 read_results <- function(section, folder = "results") {
   file <- file.path(folder, paste0(section, ".csv"))
-  if (file.exists(file)) read.csv(file)
+  classes <- if (section %in% c("speed", "small")) c(version = "character") else NA
+  if (file.exists(file)) read.csv(file, colClasses = classes)
 }
 
 figure <- function(x, digits = 3, lower_bound = FALSE) {
@@ -14,13 +15,15 @@ gap_figure <- function(gap) ifelse(is.na(gap), "", sprintf("%.0e", gap))
 
 labelled <- function(...) data.frame(..., check.names = FALSE)
 
-baseline_solvers <- c("huge", "glasso", "glassopath")
+baseline_solvers <- c("huge", "huge_newer", "glassoFast", "glassopath", "glasso", "QUIC", "dpglasso")
 
-# Adds to each row the fastest of the baseline's solvers on its workload, and the ratio of their times.
+peer_label <- function(rows) ifelse(is.na(rows$solver), "", paste(sub("_newer", "", rows$solver), rows$version))
+
+# Adds to each row the fastest of the other packages on its workload, and the ratio of their times.
 with_baseline <- function(rows) {
   rows <- rows[order(match(rows$workload, rows$workload)), ]
   peers <- rows[rows$solver %in% baseline_solvers, ]
-  peers <- peers[order(peers$seconds), ]
+  peers <- peers[order(peers$capped, peers$seconds), ]
   rows$baseline <- peers[match(rows$workload, peers$workload), ]
   rows$ratio <- rows$baseline$seconds / rows$seconds
   rows
@@ -41,7 +44,7 @@ headline_table <- function(rows) {
   labelled(
     Workload = ours$workload, p = ours$p, Penalties = ours$penalties,
     `glassox (s)` = figure(ours$seconds), Gap = gap_figure(ours$gap), `Peak MB` = figure(ours$peak_mb),
-    Baseline = ifelse(is.na(ours$baseline$solver), "", ours$baseline$solver),
+    Baseline = peer_label(ours$baseline),
     `Baseline (s)` = figure(ours$baseline$seconds, 3, ours$baseline$capped),
     `Its gap` = gap_figure(ours$baseline$gap), Ratio = figure(ours$ratio, 3, ours$baseline$capped)
   )
@@ -61,6 +64,11 @@ variants_table <- function(rows, solvers) {
   labelled(Workload = c(workloads, "Ratio to the baseline"), columns)
 }
 
+peers_table <- function(rows) {
+  peers <- rows[match(intersect(baseline_solvers, rows$solver), rows$solver), ]
+  head(variants_table(rows, setNames(peers$solver, peer_label(peers))), -1)
+}
+
 threads_table <- function(rows) {
   labelled(
     Workload = rows$workload, lambda = figure(rows$lambda), `One thread (s)` = figure(rows$one),
@@ -68,7 +76,9 @@ threads_table <- function(rows) {
   )
 }
 
-small_table <- function(rows) labelled(Package = rows$package, `Microseconds a call` = figure(rows$microseconds))
+small_table <- function(rows) {
+  labelled(p = rows$p, Package = paste(rows$package, rows$version), `Microseconds a call` = figure(rows$microseconds))
+}
 
 stars_table <- function(rows) {
   ours <- rows[rows$package == "glassox", ]
@@ -82,8 +92,8 @@ stars_table <- function(rows) {
 scale_table <- function(rows) {
   rows <- rows[order(match(rows$workload, rows$workload), rows$p), ]
   labelled(
-    Data = ifelse(rows$solver == "cor", paste0(rows$workload, ", cor(x) alone"), rows$workload),
-    n = rows$n, p = rows$p, lambda = figure(ifelse(rows$solver == "cor", NA, rows$lambda)),
+    Data = rows$workload, n = rows$n, p = rows$p, Method = rows$method,
+    lambda = ifelse(rows$lambda == "path", paste("path to", figure(rows$reached, 2)), rows$lambda),
     Edges = figure(rows$edges, 9), `Largest component` = figure(rows$component, 9),
     Seconds = figure(rows$seconds, 3, rows$capped), `Peak MB` = figure(rows$peak_mb), Gap = gap_figure(rows$gap)
   )

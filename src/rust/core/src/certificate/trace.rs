@@ -89,8 +89,10 @@ fn trace_of_square<T: Real>(matrix: &Square<T>) -> f64 {
     let mut sums = [0.0; TILE];
     for first in (0..matrix.size()).step_by(TILE) {
         let columns: [&[T]; TILE] = std::array::from_fn(|n| matrix.column((first + n).min(matrix.size() - 1)));
-        for i in 0..matrix.size().min(first + TILE) {
-            let (row, copies) = (&matrix.column(i)[first..first + TILE], if i < first { 2.0 } else { 1.0 });
+        for (i, across) in
+            matrix.values().chunks_exact(matrix.stride()).take(matrix.size().min(first + TILE)).enumerate()
+        {
+            let (row, copies) = (&across[first..first + TILE], if i < first { 2.0 } else { 1.0 });
             for n in 0..TILE {
                 sums[n] += copies * row[n].widen() * columns[n][i].widen();
             }

@@ -98,13 +98,13 @@ pub fn select<T: Real, const N: usize>(slices: [&[T]; N], found: &mut Vec<u32>, 
             // The loop over a mask's bits ends on a branch that is hard to predict, so each mask covers four chunks.
             for first in (0..count).step_by(4) {
                 let mut mask = 0_u64;
-                for index in first..count.min(first + 4) {
+                for (shift, index) in (0..).step_by(LANES).zip(first..count.min(first + 4)) {
                     let chunks: [&[T; LANES]; N] = from_fn(|n| &slices[n][index]);
                     let mut bits = 0_u32;
                     for lane in 0..LANES {
                         bits |= if test(chunks.map(|chunk| chunk[lane])) { 1 << lane } else { 0 };
                     }
-                    mask |= u64::from(bits) << (LANES * (index - first));
+                    mask |= u64::from(bits) << shift;
                 }
                 while mask != 0 {
                     found.push((first * LANES) as u32 + mask.trailing_zeros());

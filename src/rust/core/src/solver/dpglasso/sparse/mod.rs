@@ -130,7 +130,9 @@ impl<T: Real> Solver for SparseDpGlasso<'_, T> {
             let count = self.choose_group(&mut waiting, &mut claims, group);
             moved += self.update_group(count, runtime)? / size as f64;
             let (reads, done) = (self.kernels.iter().map(|kernel| kernel.reads).sum::<usize>(), size - waiting.len());
-            if reads as f64 > self.allowance.reads * size.max(1000) as f64 * (done + size / 10) as f64 {
+            // A small problem is allowed as much as one of a few hundred variables, which is soon done.
+            let allowed = self.allowance.reads * (size as f64).powi(2).max(2e5);
+            if reads as f64 > allowed * (done as f64 / size as f64 + 0.1) {
                 return Ok(f64::NAN);
             }
         }

@@ -3,10 +3,9 @@
 # The selection of the first stage, with its refit as `refitted`. Or a `failure`, if the graphs stopped having refits
 # while they were still getting better.
 starting_graph <- function(input, arguments, ridge, threads, progress) {
-  is_given <- any(c("lambda", "nlambda", "lambda_min_ratio") %in% names(Filter(Negate(is.null), arguments)))
   fits <- refits <- list()
   fit <- NULL
-  for (lambda in if (is_given) list(arguments[["lambda"]]) else starting_penalties(input)) {
+  for (lambda in starting_penalties(input, arguments)) {
     fit <- next_fit(input, c(arguments, threads = threads, progress = progress), lambda, fit)
     if (is.null(fit)) break
     fit$ridge <- if (ridge > 0) ridge
@@ -40,4 +39,8 @@ is_start_found <- function(score, last) {
   is_enough || anyNA(score) || sum(score[-seq_len(first_minimum(score))] > min(score)) >= 2L
 }
 
-starting_penalties <- function(input) 3 * sqrt(log(max(input$p, 3)) / input$n) * 0.8^(0:15)
+# Each element is the `lambda` of one call. A path that the user asked for is fitted whole.
+starting_penalties <- function(input, arguments) {
+  is_given <- any(c("lambda", "nlambda", "lambda_min_ratio") %in% names(Filter(Negate(is.null), arguments)))
+  if (is_given) list(arguments[["lambda"]]) else 3 * sqrt(log(max(input$p, 3)) / input$n) * 0.8^(0:15)
+}

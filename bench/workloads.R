@@ -1,6 +1,6 @@
 # The benchmark problems. Each is a list of `S` and its decreasing `lambda`.
 
-# The paper's two models. Type-1 is a random symmetric matrix with 77% zeros, whose smallest eigenvalue is lifted to one.
+# The paper's two models. Type-1 is random and symmetric with 77% zeros, and its smallest eigenvalue is lifted to one.
 type1_precision <- function(p) {
   noise <- matrix(rnorm(p^2), p)
   kept <- upper.tri(noise, diag = TRUE) & runif(p^2) >= 0.77

@@ -1,8 +1,7 @@
 //! The penalties of a path, and the screen that serves them all.
 
 use crate::error::Result;
-use crate::problem::{Budget, Screen};
-use crate::problem::{Problem, Settings};
+use crate::problem::{Budget, Problem, Screen, Settings};
 use crate::runtime::Runtime;
 
 /// An automatic grid stops at so many strong pairs. A sweep's time grows with their number times that of the variables,

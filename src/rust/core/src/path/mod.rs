@@ -11,13 +11,9 @@ use std::sync::OnceLock;
 use memory::Grow;
 
 use crate::error::{Error, Result};
-use crate::problem::Components;
-use crate::problem::Screen;
-use crate::problem::Subproblem;
-use crate::problem::{Problem, Settings};
+use crate::problem::{Components, Problem, Screen, Settings, Subproblem};
 use crate::runtime::{Host, Runtime};
-use crate::strategy::{Solution, Start};
-use crate::strategy::{Task, careful_bytes};
+use crate::strategy::{Solution, Start, Task, careful_bytes};
 pub use batch::solve_paths;
 pub use grid::Grid;
 use grid::screen_for;

@@ -2,8 +2,7 @@
 
 use crate::error::Error;
 use crate::linalg::matrix::Packed;
-use crate::problem::log_det_shift;
-use crate::problem::{Problem, StopRule};
+use crate::problem::{Problem, StopRule, log_det_shift};
 use crate::strategy::history::{SweepRecord, merge};
 use crate::strategy::{Solution, Start};
 

@@ -39,7 +39,7 @@ impl Components {
 }
 
 /// Takes the variables in turn from sixteen stretches of the input. Variables that are next to each other there are
-/// often strongly related, and GLASSO can only update neighbouring columns together when they are not.
+/// often strongly related, and GLASSO's batches of neighbouring columns do better when they are not.
 fn interleave(members: &mut Vec<usize>) {
     let stretch = members.len().div_ceil(16);
     if stretch > 1 {

@@ -5,9 +5,7 @@ use memory::Grow;
 
 use crate::error::{Error, Result};
 use crate::linalg::vector::any_exceeds;
-use crate::problem::Penalty;
-use crate::problem::Problem;
-use crate::problem::{Component, Components};
+use crate::problem::{Component, Components, Penalty, Problem};
 use crate::runtime::Runtime;
 
 /// Pairs are kept down to this share of the penalty. The entries of `S` that were not kept are then known to be

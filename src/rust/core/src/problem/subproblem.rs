@@ -3,8 +3,7 @@
 //! The gap does not depend on units, so mixed and extreme ones end here. Off the diagonal, `W` must lie in the box
 //! `S ± L`; the diagonal penalty is folded into `S`, as `W[j, j] = S[j, j] + L[j, j]` at the solution.
 
-use crate::problem::Components;
-use crate::problem::Problem;
+use crate::problem::{Components, Problem};
 
 pub struct Subproblem<'a> {
     pub problem: &'a Problem<'a>,

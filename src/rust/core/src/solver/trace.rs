@@ -4,10 +4,7 @@ use faer::MatRef;
 
 use crate::error::Result;
 use crate::linalg::matrix::{SparseSymmetric, Square};
-use crate::problem::Components;
-use crate::problem::DenseBox;
-use crate::problem::Subproblem;
-use crate::problem::{Method, Problem};
+use crate::problem::{Components, DenseBox, Method, Problem, Subproblem};
 use crate::runtime::Host;
 use crate::solver::dpglasso::DpGlasso;
 use crate::solver::glasso::Glasso;

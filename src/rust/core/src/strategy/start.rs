@@ -5,13 +5,10 @@ use crate::certificate::objective;
 use crate::error::Result;
 use crate::kernel::Intervals;
 use crate::linalg::factor::Factor;
-use crate::linalg::matrix::Packed;
-use crate::linalg::matrix::{SparseSymmetric, Square};
+use crate::linalg::matrix::{Packed, SparseSymmetric, Square};
 use crate::linalg::real::Real;
 use crate::linalg::vector::vectorised;
-use crate::problem::Components;
-use crate::problem::LeanBox;
-use crate::problem::Subproblem;
+use crate::problem::{Components, LeanBox, Subproblem};
 use crate::runtime::Runtime;
 
 /// The solutions at one penalty, as the next one starts from them. The default has none, and is a cold start.

@@ -3,23 +3,23 @@
 //! A few dominant factors in the data give a precision matrix a few tiny eigenvalues, along which any plain iteration
 //! crawls. The preconditioner is `1 / diag(A) + V V'`, where `V` follows their eigenvectors and `V' A V = I`.
 
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::{Mat, Par};
+mod basis;
+mod products;
+
 use pulp::{Simd, WithSimd};
 
-use super::factor::cholesky_in_place;
 use super::lanes::Lanes;
 use super::matrix::Graph;
 use super::real::Real;
-use super::shuffle::Shuffler;
 use super::vector::{LANES, dispatch};
 use crate::error::Result;
 use crate::runtime::Runtime;
+use products::{Multiplication, add_mixture, inner_products, subtract_precisely};
 
 /// Sixteen vectors, by rows.
 pub type Panel<T> = Vec<Lanes<T>>;
 
-pub fn zero_panel<T: Real>(size: usize) -> Panel<T> {
+fn zero_panel<T: Real>(size: usize) -> Panel<T> {
     memory::filled(Lanes::ZERO, size)
 }
 
@@ -80,162 +80,6 @@ impl<T: Real> Conjugate<T> {
             }
         }
         Ok(Some(shortfalls.0.map(T::widen)))
-    }
-
-    /// A basis of so many `panels`, from random vectors.
-    pub fn find_basis(&mut self, matrix: &Graph<T>, panels: usize, runtime: &Runtime) -> Result<Vec<Panel<T>>> {
-        let mut shuffler = Shuffler::new(1);
-        let mut random_row = || Lanes::from_fn(|_| T::narrow(shuffler.uniform() - 0.5));
-        let random: Vec<_> = (0..panels).map(|_| memory::collect((0..matrix.size()).map(|_| random_row()))).collect();
-        let basis = self.iterate_on(&random, matrix, &[], runtime)?;
-        self.refresh_basis(matrix, &basis, runtime)
-    }
-
-    /// Lets a basis catch up with a matrix that has changed.
-    pub fn refresh_basis(&mut self, matrix: &Graph<T>, basis: &[Panel<T>], runtime: &Runtime) -> Result<Vec<Panel<T>>> {
-        self.iterate_on(basis, matrix, basis, runtime)
-    }
-
-    /// A rough step of inverse iteration. The result is empty if it is no basis.
-    fn iterate_on(
-        &mut self,
-        start: &[Panel<T>],
-        matrix: &Graph<T>,
-        basis: &[Panel<T>],
-        runtime: &Runtime,
-    ) -> Result<Vec<Panel<T>>> {
-        let system = System { matrix, basis, goal: Goal { error: 0.0, max_steps: 4 } };
-        let (mut vectors, mut images) = (Vec::new(), Vec::new());
-        for panel in start {
-            for ((target, row), &diagonal) in self.residual.iter_mut().zip(panel).zip(&matrix.diagonal) {
-                *target = Lanes::from_fn(|lane| diagonal * row.0[lane]);
-            }
-            self.solution.fill(Lanes::ZERO);
-            dispatch(Steps { work: self, system, runtime })?;
-            dispatch(Multiplication { matrix, vectors: &self.solution, product: &mut self.product });
-            vectors.push(memory::copy(&self.solution));
-            images.push(memory::copy(&self.product));
-        }
-        Ok(dispatch(Orthonormalisation { vectors: &vectors, images: &images }).unwrap_or_default())
-    }
-}
-
-/// `product = matrix * vectors`.
-struct Multiplication<'a, T> {
-    matrix: &'a Graph<T>,
-    vectors: &'a [Lanes<T>],
-    product: &'a mut [Lanes<T>],
-}
-
-impl<T: Real> WithSimd for Multiplication<'_, T> {
-    /// `vectors' * product`, lane by lane.
-    type Output = Lanes<T>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Lanes<T> {
-        let Self { matrix, vectors, product } = self;
-        let mut forms = Lanes::ZERO;
-        for ((product, own), (edges, &diagonal)) in
-            product.iter_mut().zip(vectors).zip(matrix.edges.iter().zip(&matrix.diagonal))
-        {
-            // Four sums shorten the chain of additions.
-            let mut sums = [Lanes::ZERO; 4];
-            let (groups, rest) = pulp::as_arrays::<4, _>(edges);
-            for group in groups {
-                for (sum, &(k, value)) in sums.iter_mut().zip(group) {
-                    sum.add_scaled(simd, value, &vectors[k as usize]);
-                }
-            }
-            let mut sum = Lanes::ZERO.plus(simd, diagonal, own);
-            for &(k, value) in rest {
-                sum.add_scaled(simd, value, &vectors[k as usize]);
-            }
-            for part in &sums {
-                sum.add_scaled(simd, T::ONE, part);
-            }
-            forms.add_product(simd, &sum, own);
-            *product = sum;
-        }
-        forms
-    }
-}
-
-/// `targets -= matrix * vectors`, with the sums in double precision.
-#[inline(always)]
-fn subtract_precisely<S: Simd, T: Real>(simd: S, targets: &mut [Lanes<T>], matrix: &Graph<T>, vectors: &[Lanes<T>]) {
-    for ((target, own), (edges, diagonal)) in
-        targets.iter_mut().zip(vectors).zip(matrix.edges.iter().zip(&matrix.diagonal))
-    {
-        let mut sum = target.convert::<f64>().plus(simd, -diagonal.widen(), &own.convert());
-        for &(k, value) in edges {
-            sum.add_scaled(simd, -value.widen(), &vectors[k as usize].convert());
-        }
-        *target = sum.convert();
-    }
-}
-
-/// `left' * right`: one entry for each lane of `left`.
-#[inline(always)]
-fn inner_products<S: Simd, T: Real>(simd: S, left: &[Lanes<T>], right: &[Lanes<T>]) -> [Lanes<T>; LANES] {
-    let mut products = [Lanes::ZERO; LANES];
-    for (left, right) in left.iter().zip(right) {
-        for (product, &weight) in products.iter_mut().zip(&left.0) {
-            product.add_scaled(simd, weight, right);
-        }
-    }
-    products
-}
-
-/// `sums += left * weights`.
-#[inline(always)]
-fn add_mixture<S: Simd, T: Real>(simd: S, sums: &mut [Lanes<T>], left: &[Lanes<T>], weights: &[Lanes<T>; LANES]) {
-    for (sum, left) in sums.iter_mut().zip(left) {
-        let mut halves = [*sum, Lanes::ZERO];
-        for (n, weights) in weights.iter().enumerate() {
-            halves[n % 2].add_scaled(simd, left.0[n], weights);
-        }
-        *sum = halves[0].plus(simd, T::ONE, &halves[1]);
-    }
-}
-
-/// Gram and Schmidt's process in the inner product of `A`, whose products with the `vectors` are the `images`.
-struct Orthonormalisation<'a, T> {
-    vectors: &'a [Panel<T>],
-    images: &'a [Panel<T>],
-}
-
-impl<T: Real> WithSimd for Orthonormalisation<'_, T> {
-    type Output = Option<Vec<Panel<T>>>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let count = self.vectors.len() * LANES;
-        let mut gram = Mat::zeros(count, count);
-        for (a, left) in self.vectors.iter().enumerate() {
-            for (b, right) in self.images.iter().enumerate().take(a + 1) {
-                let products = inner_products(simd, left, right);
-                (0..LANES * LANES).for_each(|n| {
-                    gram[(a * LANES + n / LANES, b * LANES + n % LANES)] = products[n / LANES].0[n % LANES].widen()
-                });
-            }
-        }
-        // A ridge above the rounding error leaves nearly dependent vectors short, and so harmless.
-        (0..count).for_each(|n| gram[(n, n)] *= 1.0 + 1e-4);
-        let mut inverse = Mat::identity(count, count);
-        cholesky_in_place(gram.as_mut())
-            .then(|| solve_lower_triangular_in_place(gram.as_ref(), inverse.as_mut(), Par::Seq))?;
-        let mut basis = Vec::new();
-        for b in 0..self.vectors.len() {
-            let mut panel = zero_panel(self.vectors[b].len());
-            for (a, left) in self.vectors.iter().enumerate().take(b + 1) {
-                let weights = std::array::from_fn(|n| {
-                    Lanes::from_fn(|lane| T::narrow(inverse[(b * LANES + lane, a * LANES + n)]))
-                });
-                add_mixture(simd, &mut panel, left, &weights);
-            }
-            basis.push(panel);
-        }
-        Some(basis)
     }
 }
 

@@ -1,0 +1,91 @@
+//! Products with a panel of sixteen vectors.
+
+use pulp::{Simd, WithSimd};
+
+use crate::linalg::lanes::Lanes;
+use crate::linalg::matrix::Graph;
+use crate::linalg::real::Real;
+use crate::linalg::vector::LANES;
+
+/// `product = matrix * vectors`.
+pub struct Multiplication<'a, T> {
+    pub matrix: &'a Graph<T>,
+    pub vectors: &'a [Lanes<T>],
+    pub product: &'a mut [Lanes<T>],
+}
+
+impl<T: Real> WithSimd for Multiplication<'_, T> {
+    /// `vectors' * product`, lane by lane.
+    type Output = Lanes<T>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Lanes<T> {
+        let Self { matrix, vectors, product } = self;
+        let mut forms = Lanes::ZERO;
+        for ((product, own), (edges, &diagonal)) in
+            product.iter_mut().zip(vectors).zip(matrix.edges.iter().zip(&matrix.diagonal))
+        {
+            // Four sums shorten the chain of additions.
+            let mut sums = [Lanes::ZERO; 4];
+            let (groups, rest) = pulp::as_arrays::<4, _>(edges);
+            for group in groups {
+                for (sum, &(k, value)) in sums.iter_mut().zip(group) {
+                    sum.add_scaled(simd, value, &vectors[k as usize]);
+                }
+            }
+            let mut sum = Lanes::ZERO.plus(simd, diagonal, own);
+            for &(k, value) in rest {
+                sum.add_scaled(simd, value, &vectors[k as usize]);
+            }
+            for part in &sums {
+                sum.add_scaled(simd, T::ONE, part);
+            }
+            forms.add_product(simd, &sum, own);
+            *product = sum;
+        }
+        forms
+    }
+}
+
+/// `targets -= matrix * vectors`, with the sums in double precision.
+#[inline(always)]
+pub fn subtract_precisely<S: Simd, T: Real>(
+    simd: S,
+    targets: &mut [Lanes<T>],
+    matrix: &Graph<T>,
+    vectors: &[Lanes<T>],
+) {
+    for ((target, own), (edges, diagonal)) in
+        targets.iter_mut().zip(vectors).zip(matrix.edges.iter().zip(&matrix.diagonal))
+    {
+        let mut sum = target.convert::<f64>().plus(simd, -diagonal.widen(), &own.convert());
+        for &(k, value) in edges {
+            sum.add_scaled(simd, -value.widen(), &vectors[k as usize].convert());
+        }
+        *target = sum.convert();
+    }
+}
+
+/// `left' * right`: one entry for each lane of `left`.
+#[inline(always)]
+pub fn inner_products<S: Simd, T: Real>(simd: S, left: &[Lanes<T>], right: &[Lanes<T>]) -> [Lanes<T>; LANES] {
+    let mut products = [Lanes::ZERO; LANES];
+    for (left, right) in left.iter().zip(right) {
+        for (product, &weight) in products.iter_mut().zip(&left.0) {
+            product.add_scaled(simd, weight, right);
+        }
+    }
+    products
+}
+
+/// `sums += left * weights`.
+#[inline(always)]
+pub fn add_mixture<S: Simd, T: Real>(simd: S, sums: &mut [Lanes<T>], left: &[Lanes<T>], weights: &[Lanes<T>; LANES]) {
+    for (sum, left) in sums.iter_mut().zip(left) {
+        let mut halves = [*sum, Lanes::ZERO];
+        for (n, weights) in weights.iter().enumerate() {
+            halves[n % 2].add_scaled(simd, left.0[n], weights);
+        }
+        *sum = halves[0].plus(simd, T::ONE, &halves[1]);
+    }
+}

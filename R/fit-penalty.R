@@ -11,7 +11,7 @@
 #' penalties <- penalty_matrix(fit)
 #' round(penalties, 3)
 #'
-#' # The optimality conditions: the covariance is within the penalty of S, and at its limit on each edge
+#' # Optimality: the covariance is within the penalty of S, and at its limit on each edge
 #' round((covariance(fit) - fit$S) * sign(as.matrix(precision(fit))), 3)
 #' @export
 penalty_matrix <- function(fit, lambda = NULL) {

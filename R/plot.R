@@ -43,7 +43,8 @@
 #'
 #' net <- select_ebic(fit)
 #' plot(net)
-#' plot(net, groups = list(Engine = c("cyl", "disp", "hp", "vs", "carb"), Gears = c("drat", "am", "gear")))
+#' plot(net, groups = list(Engine = c("cyl", "disp", "hp", "vs", "carb"),
+#'                         Gears = c("drat", "am", "gear")))
 #'
 #' # Two networks with the same positions
 #' positions <- plot(net, type = "network")

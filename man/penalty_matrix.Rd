@@ -23,6 +23,6 @@ fit <- glassox(swiss, lambda = 0.1, penalty = "mcp")
 penalties <- penalty_matrix(fit)
 round(penalties, 3)
 
-# The optimality conditions: the covariance is within the penalty of S, and at its limit on each edge
+# Optimality: the covariance is within the penalty of S, and at its limit on each edge
 round((covariance(fit) - fit$S) * sign(as.matrix(precision(fit))), 3)
 }

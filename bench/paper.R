@@ -40,8 +40,8 @@ paper_sample_sizes <- list(`200` = c(50, 200, 300), `500` = c(200, 500, 800), `8
 
 paper_synthetic <- function(settings) {
   models <- list(type1 = type1_precision, type2 = type2_precision)
-  for (p in sizes(settings$p, c(200, 500), all = c(200, 500, 800, 1000))) {
-    for (n in sizes(settings$n, paper_sample_sizes[[as.character(p)]])) {
+  for (p in sizes(settings[["p"]], c(200, 500), all = c(200, 500, 800, 1000))) {
+    for (n in sizes(settings[["n"]], paper_sample_sizes[[as.character(p)]])) {
       for (model in choose_from(names(models), settings$workloads)) {
         record(settings, "paper", list(model = model, p = p, n = n),
                time_study(paper_path(cov(model_data(models[[model]], p, n))), 4:5))
@@ -73,7 +73,7 @@ noisy_covariance <- function(p, tau) {
 
 # The appendix gives no grid and no tolerance, so those of the main study are used. The model has no sample size.
 paper_noisy <- function(settings) {
-  for (p in sizes(settings$p, 300, all = c(300, 500, 800, 1000))) {
+  for (p in sizes(settings[["p"]], 300, all = c(300, 500, 800, 1000))) {
     for (tau in c(1, 4)) {
       record(settings, "paper", list(model = paste0("noisy, tau = ", tau), p = p, n = 0),
              time_study(paper_path(noisy_covariance(p, tau)), 4:5))

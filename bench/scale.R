@@ -46,7 +46,7 @@ bench_leukaemia <- function(settings) {
 }
 
 bench_scale <- function(settings) {
-  n <- sizes(settings$n, 500)[1]
+  n <- sizes(settings[["n"]], 500)[1]
   simulations <- list(
     chain = function(p) graph_data(n, p, function(j) j - 1),
     tree = function(p) graph_data(n, p, function(j) sample.int(j - 1, 1)),
@@ -56,7 +56,7 @@ bench_scale <- function(settings) {
   chosen <- choose_from(c("ALL", names(simulations)), settings$workloads)
   if ("ALL" %in% chosen) bench_leukaemia(settings)
   for (name in setdiff(chosen, "ALL")) {
-    for (p in sizes(settings$p, c(3000, 30000))) {
+    for (p in sizes(settings[["p"]], c(3000, 30000))) {
       record_wide(settings, name, "auto", simulations[[name]](p), 0.3, p)
     }
   }

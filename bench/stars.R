@@ -24,7 +24,7 @@ seeded <- function(input) {
 
 bench_stars <- function(settings) {
   tasks <- lapply(stars_tasks(), modifyList, list(prepare = seeded))
-  for (p in sizes(settings$p, 200)) {
+  for (p in sizes(settings[["p"]], 200)) {
     x <- model_data(type2_precision, p, 2 * p)
     input <- list(x = x, lambda = geometric_path(cor(x), 0.1, 10)$lambda)
     for (package in names(tasks)) {

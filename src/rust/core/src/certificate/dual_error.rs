@@ -66,7 +66,7 @@ impl<T: Real> DualBox for LeanBox<'_, T> {
             [&narrowed, centre, radius],
             suspects,
             #[inline(always)]
-            |[w, centre, radius]| Self::may_exclude(w.widen(), centre, radius * factor, rounding),
+            move |[w, centre, radius]| Self::may_exclude(w.widen(), centre, radius * factor, rounding),
         );
     }
 }

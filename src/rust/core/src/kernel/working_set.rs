@@ -126,7 +126,7 @@ impl<T: Real> WorkingSet<T> {
             [values, centre, radius],
             &mut self.found,
             #[inline(always)]
-            |[value, centre, radius]| test(value, centre - radius * factor, centre + radius * factor),
+            move |[value, centre, radius]| test(value, centre - radius * factor, centre + radius * factor),
         );
         self.found.retain(|&i| i as usize != model.j && self.is_member.get(i as usize) == Some(&false));
     }

@@ -71,6 +71,29 @@ impl<T: Real> Lanes<T> {
     }
 
     #[inline(always)]
+    pub fn minus<S: Simd>(self, simd: S, other: &Self) -> Self {
+        self.plus(simd, -T::ONE, other)
+    }
+
+    /// As [`Real::flush`], by rounding.
+    #[inline(always)]
+    pub fn flush<S: Simd>(self, simd: S) -> Self {
+        let shift = Self([T::NEGLIGIBLE / T::narrow(T::EPSILON); LANES]);
+        self.plus(simd, T::ONE, &shift).minus(simd, &shift)
+    }
+
+    /// With `value` in one lane.
+    #[inline(always)]
+    pub fn with(self, lane: usize, value: T) -> Self {
+        Self::from_fn(|other| if other as u32 == lane as u32 { value } else { self.0[other] })
+    }
+
+    #[inline(always)]
+    pub fn nonzeros(&self) -> usize {
+        self.0.iter().map(|&value| u32::from(value != T::ZERO)).sum::<u32>() as usize
+    }
+
+    #[inline(always)]
     pub fn sum(&self) -> f64 {
         super::vector::total(self.0)
     }

@@ -14,6 +14,9 @@ pub const LANES: usize = 16;
 /// A column this short fits in the registers.
 pub const SHORT: usize = 4 * LANES;
 
+/// A product with this moves the lowest bit of each of eight bytes into the highest byte.
+const BYTES_TO_BITS: u64 = 0x0102_0408_1020_4080;
+
 /// The environment variable `GLASSOX_SIMD` can ask for narrower instructions, to measure and test them.
 fn instructions() -> Arch {
     static CHOSEN: OnceLock<Arch> = OnceLock::new();
@@ -90,25 +93,29 @@ pub fn any_exceeds<T: Real>(values: &[T], threshold: T) -> bool {
 /// Appends the positions at which the entries of `slices` pass `test`.
 #[inline(always)]
 pub fn select<T: Real, const N: usize>(slices: [&[T]; N], found: &mut Vec<u32>, test: impl Fn([T; N]) -> bool) {
+    const STRETCH: usize = 512;
     vectorised(
         #[inline(always)]
-        || {
-            let count = slices[0].len() / LANES;
-            let slices = slices.map(|slice| &pulp::as_arrays::<LANES, _>(slice).0[..count]);
-            // The loop over a mask's bits ends on a branch that is hard to predict, so each mask covers four chunks.
-            for first in (0..count).step_by(4) {
-                let mut mask = 0_u64;
-                for (shift, index) in (0..).step_by(LANES).zip(first..count.min(first + 4)) {
-                    let chunks: [&[T; LANES]; N] = from_fn(|n| &slices[n][index]);
-                    let mut bits = 0_u32;
-                    for lane in 0..LANES {
-                        bits |= if test(chunks.map(|chunk| chunk[lane])) { 1 << lane } else { 0 };
-                    }
-                    mask |= u64::from(bits) << shift;
+        move || {
+            let (length, mut flags) = (slices[0].len(), [0_u8; STRETCH]);
+            for first in (0..length).step_by(STRETCH) {
+                // Compilers vectorise a plain loop that writes bytes far better than one that sets bits.
+                let count = STRETCH.min(length - first);
+                let slices = slices.map(|slice| &slice[first..][..count]);
+                for (i, flag) in flags[..count].iter_mut().enumerate() {
+                    *flag = u8::from(test(from_fn(|n| slices[n][i])));
                 }
-                while mask != 0 {
-                    found.push((first * LANES) as u32 + mask.trailing_zeros());
-                    mask &= mask - 1;
+                // The loop over a mask's bits ends on a branch that is hard to predict, so each mask is a long one.
+                for (start, flags) in (0..count).step_by(64).zip(pulp::as_arrays::<64, _>(&flags).0) {
+                    let mut mask = 0;
+                    for (n, &eight) in pulp::as_arrays::<8, _>(flags).0.iter().enumerate() {
+                        mask |= (u64::from_le_bytes(eight).wrapping_mul(BYTES_TO_BITS) >> 56) << (8 * n);
+                    }
+                    mask &= u64::MAX >> 64_usize.saturating_sub(count - start);
+                    while mask != 0 {
+                        found.push((first + start) as u32 + mask.trailing_zeros());
+                        mask &= mask - 1;
+                    }
                 }
             }
         },
@@ -137,10 +144,15 @@ fn add_columns<S: Simd, T: Real, const N: usize>(simd: S, sum: &mut [T], columns
 /// `sum += weight * matrix.column(j)` for each `(j, weight) = term(n)` with `n` under `count`.
 #[inline(always)]
 pub fn combine<T: Real>(sum: &mut [T], matrix: &Square<T>, count: usize, term: impl Fn(usize) -> (usize, T)) {
-    combine_columns(sum, count, |n| {
-        let (j, weight) = term(n);
-        (matrix.column(j), weight)
-    });
+    combine_columns(
+        sum,
+        count,
+        #[inline(always)]
+        |n| {
+            let (j, weight) = term(n);
+            (matrix.column(j), weight)
+        },
+    );
 }
 
 /// The same, where each term brings its own column.

@@ -73,14 +73,19 @@ impl Walk<'_> {
     fn solve(&self, lambdas: &[f64], threads: usize) -> Result<(Vec<Point>, Failure)> {
         let lanes = self.lanes(lambdas.len(), threads);
         let entries = self.problem.covariance.size().pow(2).saturating_mul(lambdas.len());
-        let walk = |lane| Ok(self.solve_lane(lambdas.iter().copied().skip(lane).step_by(lanes)));
+        // Dealt back and forth from the dearest penalty, the lanes get about equal work.
+        let lane_of = |n: usize| {
+            let turn = (lambdas.len() - 1 - n) % (2 * lanes);
+            turn.min(2 * lanes - 1 - turn)
+        };
+        let walk = |lane| Ok(self.solve_lane((0..lambdas.len()).filter(|&n| lane_of(n) == lane).map(|n| lambdas[n])));
         let results = self.runtime.side_by_side(entries, 0..lanes, walk)?;
         self.runtime.check()?;
 
-        let mut lanes: Vec<_> = results.into_iter().map(Vec::into_iter).collect();
+        let mut walked: Vec<_> = results.into_iter().map(Vec::into_iter).collect();
         let mut points = memory::with_capacity(lambdas.len());
-        for (&lambda, lane) in lambdas.iter().zip((0..lanes.len()).cycle()) {
-            match lanes[lane].next().expect("a lane ends only after an error") {
+        for (&lambda, lane) in lambdas.iter().zip((0..lambdas.len()).map(lane_of)) {
+            match walked[lane].next().expect("a lane ends only after an error") {
                 Ok(point) => points.push(point),
                 Err(error) => return Ok((points, Some((lambda, error)))),
             }

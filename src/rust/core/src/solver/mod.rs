@@ -22,6 +22,11 @@ pub trait Solver {
         false
     }
 
+    /// The step that rounding alone causes, if it works in single precision and double would take it further.
+    fn rounding_step(&self) -> f64 {
+        0.0
+    }
+
     /// A covariance near the solution's, if it knows a better one than the inverse of its precision.
     fn dual_point(&self) -> Option<&Square<f64>> {
         None

@@ -10,7 +10,7 @@ use crate::linalg::matrix::{SparseColumn, SparseSymmetric, Square};
 use crate::problem::{DenseBox, Method};
 use crate::solver::accelerated::Accelerated;
 use crate::solver::dpglasso::DpGlasso;
-use crate::solver::glasso::{DualState, Glasso};
+use crate::solver::glasso::{Batches, DualState, Glasso};
 use crate::solver::newton::Newton;
 use crate::solver::pglasso::PGlasso;
 
@@ -106,7 +106,7 @@ impl<'a> Careful<'a> {
         let is_sound = |covariance: &Square<f64>| covariance.values().iter().all(|value| value.abs() <= 2.0);
         let mut state = state.filter(|state| is_sound(&state.covariance));
         if let Some(stalled) = state.take_if(|_| !self.iteration.is_over() && self.iteration.has_finite_gap()) {
-            state = Some(self.task.quick_again(stalled, &mut self.iteration)?);
+            state = Some(self.task.quick_again(stalled, Batches::No, &mut self.iteration)?);
         }
         let mut covariance = state.map(|state| state.covariance).filter(is_sound);
         for (accuracy, patience) in [ROUGH, EXACT] {
@@ -124,7 +124,7 @@ impl<'a> Careful<'a> {
     /// The quick stage took its start on trust. These check it, and so find out if there is no solution.
     fn glasso(&mut self, state: DualState<f64>) -> Result<()> {
         let Some(state) = self.checked(state)? else { return Ok(()) };
-        let state = self.task.quick_again(state, &mut self.iteration)?;
+        let state = self.task.quick_again(state, Batches::No, &mut self.iteration)?;
         if self.iteration.is_over() {
             return Ok(());
         }

@@ -67,43 +67,80 @@ impl Task<'_> {
             _ if !self.has_quick_stage() => None,
             Method::DpGlasso => {
                 let covariance = self.quick_dpglasso(&dual_box, &mut iteration)?;
-                covariance.map(|covariance| DualState { covariance, coefficients: Vec::new() })
+                covariance.map(DualState::from)
             }
             _ => Some(self.quick_glasso(&dual_box, &mut iteration)?),
         };
-        if !iteration.converged() && careful_bytes(self.subproblem.size()) <= self.settings.memory_limit {
-            return Careful::solve(self, iteration, state.map(DualState::convert));
-        } else if !iteration.is_over() {
-            // Double precision takes twice the memory again, which is still far less than the careful stages do.
+        if iteration.converged() {
+            finish_with(iteration, state)
+        } else if iteration.careful_fits() {
+            self.go_on_with_care(iteration, state.map(DualState::convert))
+        } else {
+            self.go_on_in_little_memory(iteration, state, taken)
+        }
+    }
+
+    /// If only rounding stopped the quick stage, it goes on as it was, without the checks of the careful stages.
+    fn go_on_with_care<'b>(
+        &'b self,
+        mut iteration: Iteration<'b>,
+        mut state: Option<DualState<f64>>,
+    ) -> Result<Solution> {
+        if let Some(rounded) = state.take_if(|_| iteration.work.is_rounded) {
+            state = Some(self.quick_again(rounded, Batches::Yes, &mut iteration)?);
+        }
+        if iteration.converged() { finish_with(iteration, state) } else { Careful::solve(self, iteration, state) }
+    }
+
+    /// Double precision takes twice again the bytes that are `taken`, which is still far less than the careful stages do.
+    fn go_on_in_little_memory<T: Real>(
+        &self,
+        mut iteration: Iteration,
+        state: Option<DualState<T>>,
+        taken: f64,
+    ) -> Result<Solution> {
+        if !iteration.is_over() {
             iteration.room -= 2.0 * taken;
             if let Some(state) = state.filter(|_| iteration.room > 0.0 && iteration.has_finite_gap()) {
-                self.quick_again(state.convert(), &mut iteration)?;
+                self.quick_again(state.convert(), Batches::No, &mut iteration)?;
             }
-            let needed = careful_bytes(self.subproblem.size());
-            return if iteration.is_over() { iteration.finish() } else { Err(Error::TooLarge(needed)) };
         }
-        let covariance = state.filter(|_| iteration.converged()).map(|state| state.covariance.into_single());
-        Ok(Solution { covariance, ..iteration.finish()? })
+        if iteration.is_over() {
+            iteration.finish()
+        } else {
+            Err(Error::TooLarge(careful_bytes(self.subproblem.size())))
+        }
     }
 
     /// The quick stage once more, in double precision, from where it ended.
-    pub(super) fn quick_again(&self, state: DualState<f64>, iteration: &mut Iteration) -> Result<DualState<f64>> {
+    pub(super) fn quick_again(
+        &self,
+        state: DualState<f64>,
+        batches: Batches,
+        iteration: &mut Iteration,
+    ) -> Result<DualState<f64>> {
         let dual_box = LeanBox::new(self.subproblem, self.layout().0, self.runtime)?;
         if let (Method::DpGlasso, Some(start)) = (self.settings.method, iteration.best_precision()) {
             let mut solver = QuickDpGlasso::new(&dual_box, start, state.covariance, self.runtime)?;
             iteration.run(&mut solver, self.quick_patience())?;
-            return Ok(DualState { covariance: solver.into_covariance(), coefficients: Vec::new() });
+            return Ok(solver.into_covariance().into());
         }
-        let mut solver = QuickGlasso::new(&dual_box, state, Batches::No, self.runtime);
-        iteration.run(&mut solver, self.quick_patience())?;
-        Ok(solver.state)
+        self.run_glasso(QuickGlasso::resume(&dual_box, state, batches, self.runtime), iteration)
     }
 
     fn quick_glasso<T: Real>(&self, dual_box: &LeanBox<T>, iteration: &mut Iteration) -> Result<DualState<T>> {
         let start = self.primal_start()?;
         let covariance = self.start.covariance(dual_box, &start, iteration.room, self.runtime)?;
-        let mut solver = QuickGlasso::new(dual_box, DualState::new(covariance, &start), Batches::Yes, self.runtime);
-        iteration.run(&mut solver, self.quick_patience())?;
-        Ok(solver.state)
+        self.run_glasso(QuickGlasso::new(dual_box, covariance, &start, self.runtime), iteration)
     }
+
+    fn run_glasso<T: Real>(&self, mut solver: QuickGlasso<T>, iteration: &mut Iteration) -> Result<DualState<T>> {
+        iteration.run(&mut solver, self.quick_patience())?;
+        Ok(if iteration.converged() { DualState::from(solver.into_covariance()) } else { solver.into_state() })
+    }
+}
+
+/// Keeps the solver's `W` for the next penalty.
+fn finish_with<T: Real>(iteration: Iteration, state: Option<DualState<T>>) -> Result<Solution> {
+    Ok(Solution { covariance: state.map(|state| state.covariance.into_single()), ..iteration.finish()? })
 }

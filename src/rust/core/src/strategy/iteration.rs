@@ -15,6 +15,9 @@ use crate::strategy::history::SweepRecord;
 /// A gap per variable that is under the rounding error of the objective. It is accepted when sweeps do no better.
 const ROUNDING_GAP: f64 = 1e-15;
 
+/// A step that is under so many times that of rounding alone no longer lowers the gap as it should.
+const ROUNDED_STEPS: f64 = 5.0;
+
 /// The gap over the squared step, until a certificate has measured it. If that step falls at a steady `rate`, the steps
 /// to come add up to a geometric series.
 fn guess_gap_per_step(rate: f64) -> f64 {
@@ -43,6 +46,8 @@ pub struct Work {
     /// The certified estimate with the smallest gap so far.
     best: Option<Certificate>,
     converged: bool,
+    /// Whether the last solver got as far as single precision goes.
+    pub is_rounded: bool,
     sweeps: usize,
     history: Vec<SweepRecord>,
     /// The precision before the next sweep, if a history is kept.
@@ -88,6 +93,15 @@ impl Iteration<'_> {
         self.work.best.as_ref().map(|best| &best.precision)
     }
 
+    /// Whether a solver in double precision could go on from here.
+    fn can_hand_over(&self) -> bool {
+        self.settings.stop_rule == StopRule::Gap && !self.is_over() && self.careful_fits()
+    }
+
+    pub fn careful_fits(&self) -> bool {
+        careful_bytes(self.subproblem.size()) <= self.settings.memory_limit
+    }
+
     /// Sweeps until the work is over, the solver breaks down, or the patience runs out.
     pub fn run(&mut self, solver: &mut dyn Solver, patience: Patience) -> Result<()> {
         let last_sweep = self.work.sweeps.saturating_add(patience.sweeps);
@@ -109,14 +123,16 @@ impl Iteration<'_> {
             (shortest, idle) = if step < 0.7 * shortest { (step, 0) } else { (shortest, idle + 1) };
             self.report_progress(shortest);
 
-            let stalled = idle >= patience.idle_sweeps || self.work.sweeps >= last_sweep || step == 0.0;
+            let predicted = self.gap_per_step.unwrap_or(guess_gap_per_step(rate)) * step;
+            self.work.is_rounded = self.can_hand_over() && step < ROUNDED_STEPS * solver.rounding_step();
+            if self.work.is_rounded && predicted > self.settings.tolerance {
+                break;
+            }
+            let stalled =
+                self.work.is_rounded || idle >= patience.idle_sweeps || self.work.sweeps >= last_sweep || step == 0.0;
             let expected = match self.settings.stop_rule {
                 StopRule::Objective(_) => rule_is_met,
-                _ => {
-                    rule_is_met
-                        && self.gap_per_step.unwrap_or(guess_gap_per_step(rate)) * step <= self.settings.tolerance
-                        && self.work.sweeps >= next_certificate
-                }
+                _ => rule_is_met && predicted <= self.settings.tolerance && self.work.sweeps >= next_certificate,
             };
             let overdue = idle > 0 && idle % 16 == 0;
             if expected || overdue || stalled || self.is_over() {
@@ -213,9 +229,8 @@ impl Iteration<'_> {
             self.offer(SparseSymmetric::identity(self.subproblem.size()), None)?;
         }
         let size = self.subproblem.size();
-        let is_distant = |best: &&mut Certificate| {
-            best.gap * size as f64 > 0.01 && careful_bytes(size) <= self.settings.memory_limit
-        };
+        let careful_fits = self.careful_fits();
+        let is_distant = |best: &&mut Certificate| best.gap * size as f64 > 0.01 && careful_fits;
         if let Some(best) = self.work.best.as_mut().filter(is_distant) {
             best.gap = best.gap.min(distant_gap(&DenseBox::new(self.subproblem, self.runtime)?, best, self.runtime)?);
             self.work.converged |= self.settings.stop_rule == StopRule::Gap && best.gap <= self.settings.tolerance;

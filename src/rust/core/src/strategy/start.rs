@@ -97,10 +97,13 @@ impl Start {
         Ok(Some(result))
     }
 
-    /// The ratio of the gap to a sweep's step in the largest solution that this component grew from.
+    /// The ratio of the gap to a sweep's step, from that in the largest solution that this component grew from. It rises
+    /// with the square or cube of the fall in the penalty, and a certificate that fails costs more than a sweep does.
     pub fn gap_per_step(&self, subproblem: &Subproblem) -> Option<f64> {
         let solutions = subproblem.members.iter().filter(|_| self.is_warm()).map(|&variable| self.locate(variable).0);
-        solutions.max_by_key(|solution| solution.scale.len()).and_then(|solution| solution.gap_per_step)
+        let measured = solutions.max_by_key(|solution| solution.scale.len())?.gap_per_step?;
+        let fall = self.lambda.filter(|&from| from > subproblem.lambda).map_or(1.0, |from| from / subproblem.lambda);
+        Some(measured * fall.min(3.0).powf(2.5))
     }
 
     /// A positive definite precision: this one, unless it is a user's and the diagonal start is better.

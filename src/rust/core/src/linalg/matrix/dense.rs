@@ -107,11 +107,13 @@ impl<T: Real> Square<T> {
         let (stride, (groups, rest)) = (self.stride, pulp::as_arrays::<4, _>(indices));
         let mut targets = self.values.chunks_exact_mut(stride.max(1));
         for group in groups {
-            let sources = group.map(|j| source.column(j as usize));
-            let [a, b, c, d] = std::array::from_fn(|_| &mut targets.next().expect("there is room")[..indices.len()]);
-            for (n, &i) in indices.iter().enumerate() {
+            let [p, q, r, s] = group.map(|j| j as usize * source.stride);
+            let column = |start: usize| &source.values[start..][..source.stride];
+            let (p, q, r, s) = (column(p), column(q), column(r), column(s));
+            let [a, b, c, d] = std::array::from_fn(|_| targets.next().expect("there is room"));
+            for ((&i, (a, b)), (c, d)) in indices.iter().zip(a.iter_mut().zip(b)).zip(c.iter_mut().zip(d)) {
                 let i = i as usize;
-                (a[n], b[n], c[n], d[n]) = (sources[0][i], sources[1][i], sources[2][i], sources[3][i]);
+                (*a, *b, *c, *d) = (p[i], q[i], r[i], s[i]);
             }
         }
         for (&j, column) in rest.iter().zip(targets) {

@@ -2,9 +2,8 @@
 
 use memory::Grow;
 
-use super::Square;
+use super::{SparseColumn, Square};
 use crate::linalg::real::Real;
-use crate::linalg::vector::select;
 
 /// Both triangles and the diagonal, by columns. The rows of a column are in no set order.
 pub struct SparseSymmetric {
@@ -101,16 +100,21 @@ impl SparseSymmetric {
         Self::with_room(size, size, |j, matrix| matrix.push(j, 1.0))
     }
 
+    /// Builds from columns that `write(j, column)` gives whole, zeros and all. There will be about so many `entries`.
+    #[inline]
+    pub fn from_full_columns(size: usize, entries: usize, mut write: impl FnMut(usize, &mut [f64])) -> Self {
+        let (mut column, mut kept) = (vec![0.0; size], SparseColumn::default());
+        Self::with_room(size, entries, |j, matrix| {
+            write(j, &mut column);
+            kept.fill(size, (0..).zip(column.iter().copied()));
+            matrix.rows.append_all(kept.rows.iter().copied());
+            matrix.values.append_all(kept.values.iter().copied());
+        })
+    }
+
     pub fn from_dense(dense: &Square<f64>) -> Self {
-        let mut matrix = Self::without_columns(dense.size(), 8 * dense.size());
-        for j in 0..dense.size() {
-            let column = dense.column(j);
-            matrix.rows.make_room(column.len());
-            select([column], &mut matrix.rows, |[value]| value != 0.0);
-            matrix.values.append_all(matrix.rows[matrix.starts[j]..].iter().map(|&i| column[i as usize]));
-            matrix.starts.push(matrix.rows.len());
-        }
-        matrix
+        let size = dense.size();
+        Self::from_full_columns(size, 8 * size, |j, column| column.copy_from_slice(&dense.column(j)[..size]))
     }
 
     pub fn to_dense(&self) -> Square<f64> {

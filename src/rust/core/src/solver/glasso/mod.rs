@@ -4,7 +4,6 @@
 //! These are the paper's exact steps. From a positive definite `W` in the box, they keep it so and raise its
 //! determinant. [`QuickGlasso`] takes rougher ones.
 
-mod batch;
 mod quick;
 
 use super::Solver;

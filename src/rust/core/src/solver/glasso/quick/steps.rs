@@ -1,0 +1,131 @@
+//! From the solution of a column's lasso to its step in `W`.
+
+use pulp::Simd;
+
+use crate::kernel::Intervals;
+use crate::kernel::lasso::{Effort, Passes};
+use crate::linalg::lanes::Lanes;
+use crate::linalg::real::Real;
+use crate::linalg::vector::LANES;
+
+/// Going past the optimum saves a third of the sweeps, if any variable is largely explained by others.
+const FIRST_STRETCH: f64 = 1.2;
+const MOST_STRETCH: f64 = 1.4;
+
+/// What the steps so far have found.
+pub struct Steps {
+    /// `theta_22` at each column's last update.
+    pub diagonal: Vec<f64>,
+    /// How far a step goes, relative to the optimum for its column.
+    pub stretch: f64,
+    sweeps: u64,
+    last_step: f64,
+    /// These two are of the sweep that is under way.
+    moved: f64,
+    failures: usize,
+}
+
+impl Steps {
+    pub fn new(size: usize) -> Self {
+        Self { diagonal: vec![1.0; size], stretch: 1.0, sweeps: 0, last_step: 0.0, moved: 0.0, failures: 0 }
+    }
+
+    /// A lasso ends when a pass is about a quarter as long as the first, or is lost in the rounding of `terms` numbers.
+    pub fn effort<T: Real>(terms: usize) -> Effort {
+        Effort { relative: 0.07, absolute: T::EPSILON.powi(2) * terms as f64, max_passes: 200 }
+    }
+
+    pub fn seed(&self, j: usize) -> u64 {
+        (self.sweeps << 32) + j as u64
+    }
+
+    /// Takes note of the step in column `j`, given its [`Sums`].
+    #[inline(always)]
+    pub fn record(&mut self, j: usize, [explained, squared_step]: [f64; 2], passes: Passes) {
+        let residual_variance = 1.0 - explained;
+        if residual_variance > 0.0 {
+            self.diagonal[j] = residual_variance.recip();
+        }
+        if self.sweeps == 0 {
+            self.stretch = self.stretch.max(1.0 + 2.0 * explained).min(FIRST_STRETCH);
+        }
+        if residual_variance > 0.0 && passes.settled {
+            // On the support, W is pinned to the box and only beta shows that there is work left.
+            self.moved += (squared_step + 0.1 * passes.longest_pass) * self.diagonal[j].powi(2);
+        } else {
+            self.failures += 1;
+        }
+    }
+
+    pub fn has_broken_down(&self) -> bool {
+        self.failures > self.diagonal.len() / 16
+    }
+
+    /// Gives the mean squared step, or NaN if the sweep broke down.
+    pub fn end_sweep(&mut self) -> f64 {
+        let step = if self.has_broken_down() { f64::NAN } else { self.moved / self.diagonal.len() as f64 };
+        if self.sweeps > 0 {
+            // At the best stretch, over-relaxation shortens each step by the factor `stretch - 1`.
+            self.stretch = (1.0 + 1.1 * (step / self.last_step).sqrt()).min(MOST_STRETCH);
+        }
+        (self.sweeps, self.last_step, self.moved, self.failures) = (self.sweeps + 1, step, 0.0, 0);
+        step
+    }
+}
+
+/// Sums over the new entries of `W`, lane by lane.
+#[derive(Clone, Copy)]
+pub struct Sums<T> {
+    /// `beta' w_12`, in the form whose error is of second order in that of `beta`.
+    pub explained: Lanes<T>,
+    pub squared_step: Lanes<T>,
+}
+
+impl<T: Real> Sums<T> {
+    pub const ZERO: Self = Self { explained: Lanes::ZERO, squared_step: Lanes::ZERO };
+
+    /// The new entries for the `fitted` values: on the box where `beta` is not zero, and inside it elsewhere.
+    #[inline(always)]
+    pub fn form<S: Simd>(
+        &mut self,
+        simd: S,
+        [old, beta, fitted]: [&Lanes<T>; 3],
+        [lower, upper]: [&Lanes<T>; 2],
+        stretch: T,
+    ) -> Lanes<T> {
+        let stretched = old.plus(simd, stretch, &fitted.minus(simd, old)).flush(simd);
+        // Any coefficient that matters carries its entry far beyond the limit that binds it.
+        let new = stretched.plus(simd, T::narrow(-1e30), beta).clip(simd, lower, upper);
+        let step = new.minus(simd, old);
+        self.explained.add_product(simd, beta, &new.plus(simd, T::ONE, &new.minus(simd, fitted)));
+        self.squared_step.add_product(simd, &step, &step);
+        new
+    }
+}
+
+/// Turns the fitted values in `new` into column `j`, and gives the two [`Sums`].
+#[inline(always)]
+pub fn form_column<S: Simd, T: Real>(
+    simd: S,
+    [old, beta]: [&[T]; 2],
+    j: usize,
+    intervals: Intervals<T>,
+    stretch: T,
+    new: &mut [T],
+) -> [f64; 2] {
+    let Intervals { centre, radius, factor } = intervals;
+    let mut sums = Sums::ZERO;
+    let chunks = |values| pulp::as_arrays::<LANES, T>(values).0.iter().map(|&chunk| Lanes(chunk));
+    let given = chunks(old).zip(chunks(beta)).zip(chunks(centre).zip(chunks(radius)));
+    for (chunk, (new, ((old, beta), (centre, radius)))) in
+        pulp::as_arrays_mut::<LANES, T>(new).0.iter_mut().zip(given).enumerate()
+    {
+        let radius = Lanes::ZERO.plus(simd, factor, &radius);
+        let (mut lower, mut upper) = (centre.minus(simd, &radius), centre.plus(simd, T::ONE, &radius));
+        if chunk == j / LANES {
+            (lower, upper) = (lower.with(j % LANES, T::ONE), upper.with(j % LANES, T::ONE));
+        }
+        *new = sums.form(simd, [&old, &beta, &Lanes(*new)], [&lower, &upper], stretch).0;
+    }
+    [sums.explained.sum(), sums.squared_step.sum()]
+}

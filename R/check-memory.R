@@ -10,7 +10,9 @@ memory_limit <- function() {
 # Refuses a request before anything is allocated. `what` is the subject of a sentence, and `alternative` a whole
 # sentence. Both are evaluated only on refusal.
 check_memory <- function(bytes, what, alternative) {
-  if (bytes > memory_limit()) memory_error(bytes, describe_excess(bytes, what, alternative))
+  limit <- memory_limit()
+  if (bytes > limit) memory_error(bytes, describe_excess(bytes, what, alternative))
+  invisible(limit)
 }
 
 memory_error <- function(bytes, text) input_error(text, class = "glassox_too_large", fields = list(bytes = bytes))

@@ -41,12 +41,12 @@ check_dense_memory <- function(p, count) {
 
 # As native_solve(), which takes the `...`, but `precision` and `covariance` are dense, with the variables' names.
 solve_dense <- function(problem, tol, start, ..., slices = 1L, shape = c(problem$p, problem$p)) {
-  check_dense_memory(problem$p, length(slices))
+  limit <- check_dense_memory(problem$p, length(slices))
   variables <- problem$variables
   path <- native_solve(
     s = problem$s, lambda = problem$lambda, weights = problem$weights, zero = problem$zero,
     penalize_diagonal = problem$penalize_diagonal, start = start, tol = tol, max_sweeps = problem$max_sweeps,
-    threads = problem$threads, memory_limit = memory_limit(), slices = slices,
+    threads = problem$threads, memory_limit = limit, slices = slices,
     dense_attributes = list(dim = shape, dimnames = if (!is.null(variables)) list(variables, variables)), ...
   )
   if (!is.null(path$failure) || !all(path$converged)) report_dense_outcome(path, problem)

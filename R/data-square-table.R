@@ -10,7 +10,9 @@ read_covariance_table <- function(table, arg) {
     notes <- read$notes
   }
   s <- as_double_matrix(table, arg)
-  empty <- if (nrow(s) == ncol(s) && anyNA(s)) empty_triangle(is.na(s))
+  # An empty triangle shows in a corner, which spares a large matrix a scan.
+  has_empty_corner <- nrow(s) == ncol(s) && nrow(s) > 0L && anyNA(c(s[nrow(s), 1L], s[1L, ncol(s)]))
+  empty <- if (has_empty_corner) empty_triangle(is.na(s))
   if (!is.null(empty)) {
     side <- if (empty == "upper") upper.tri(s) else lower.tri(s)
     s[side] <- t(s)[side]

@@ -4,7 +4,7 @@
 native_crossprod <- function(z, threads = 2L) call_native("cross_product", environment(), threads)
 
 call_on_data <- function(routine, data, threads, ...) {
-  call_native(routine, list2env(c(unclass(data)[c("x", "weights", "counts")], list(...))), threads)
+  call_native(routine, c(unclass(data)[c("x", "weights", "counts")], list(...)), threads)
 }
 
 # The `mean` and `sd` of each column.

@@ -7,24 +7,25 @@
 #' @useDynLib glassox, .registration = TRUE
 NULL
 
-# Runs the `routine` of that name in the bindings, on the caller's `arguments`, an environment. `progress` is NULL or a
-# function of the share that is done.
+# Runs the `routine` of that name in the bindings, on the caller's `arguments`, a list or an environment.
+# `progress` is NULL or a function of the share that is done.
 #
 # An error, an interrupt or an expired time limit reaches its handlers as usual. Rust stops its threads and frees its
-# memory before R goes on to them. A failure in Rust comes back as a "native_stop", with the `seconds` spent and one of:
+# memory before R goes on to them. A failure in Rust comes back as a "native_stop", the only result with a class. It
+# has the `seconds` spent and one of:
 #   refused   the size in bytes of an allocation that the system refused
 #   too_long  a count or an index that is beyond R's integers
 #   fault     the message of a panic
 call_native <- function(routine, arguments, threads = 1L, progress = NULL) {
-  arguments <- as.list.environment(arguments)
+  if (is.environment(arguments)) arguments <- as.list.environment(arguments)
   result <- .Call(wrap__run_routine, routine, arguments, threads, progress)
-  if (!inherits(result, "native_stop")) return(result)
+  if (!is.object(result)) return(result)
   # R's garbage, or the address space that threads take, may be all that is in the way.
   if (!is.null(result$refused) && result$seconds < 10) {
     gc()
     result <- .Call(wrap__run_routine, routine, arguments, 1L, progress)
   }
-  if (inherits(result, "native_stop")) raise_native_stop(result) else result
+  if (is.object(result)) raise_native_stop(result) else result
 }
 
 raise_native_stop <- function(stopped) {

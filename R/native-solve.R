@@ -1,4 +1,6 @@
-# Solves a path, where the penalty is `lambda * weights`.
+# Solves a path, where the penalty is `lambda * weights`. The `...` are those below, and `penalize_diagonal`, `method`,
+# `tol`, `max_sweeps` and `memory_limit`. One that is left out is NULL, or has the default of the core's `Settings`: in R,
+# matching two dozen arguments would take as long as a small fit.
 #
 # s, z         One of: an exactly symmetric finite double matrix, or one whose crossprod() is S. If `s` is an array
 #              of such matrices, the threads take one each, and the result is a list with a path for each.
@@ -24,13 +26,8 @@
 #   "no_variance"  S[j, j] + penalty[j, j] is not positive for j = `variables`.
 #   "unbounded"    No positive definite matrix lies within the penalty of S; `variables` are the ones most at fault.
 #   "too_large"    It needs `bytes`, which is more than `memory_limit`.
-native_solve <- function(s = NULL, z = NULL, lambda = NULL, nlambda = 30L, lambda_min_ratio = 0.01,
-                         weights = NULL, zero = NULL, penalize_diagonal = TRUE, method = "auto", start = NULL,
-                         tol = 1e-9, max_sweeps = 1000, threads = 2L, memory_limit = Inf,
-                         slices = NULL, dense_attributes = NULL,
-                         change_tol = NULL, objective_tol = NULL, objectives = FALSE,
-                         screen = TRUE, route = "auto", progress = NULL, penalty = NULL, shape = NULL) {
-  p <- dim(if (is.null(s)) z else s)[2L]
-  is_wide <- p > wide_from # nolint: object_usage_linter.
-  call_native(if (length(dim(s)) == 3L) "solve_paths" else "solve_path", environment(), threads, progress)
+native_solve <- function(s = NULL, z = NULL, ..., threads = 2L, progress = NULL) {
+  extents <- dim(if (is.null(s)) z else s)
+  arguments <- list(s = s, z = z, p = extents[2L], is_wide = extents[2L] > wide_from, ...)
+  call_native(if (length(extents) == 3L) "solve_paths" else "solve_path", arguments, threads, progress)
 }

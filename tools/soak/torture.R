@@ -20,7 +20,7 @@ jump <- function() {
   must_fail <- function(code) stopifnot(inherits(try(code, silent = TRUE), "try-error"))
   must_fail(glassox:::native_solve(s, lambda = 1, slices = 1L, dense_attributes = list(dim = 1:2)))
   must_fail(glassox:::native_trace(s, s, "glasso", 2e9))
-  must_fail(glassox:::native_solve(s, nlambda = 2e5, progress = function(done) stop("enough")))
+  must_fail(glassox:::native_solve(s, nlambda = 2e5, lambda_min_ratio = 0.01, progress = function(done) stop("enough")))
 }
 
 record_calls <- function() {

@@ -5,8 +5,8 @@ use std::ffi::CStr;
 
 use extendr_ffi::SEXPTYPE::{INTSXP, LGLSXP, NILSXP, REALSXP, STRSXP, VECSXP};
 use extendr_ffi::{
-    DATAPTR_RO, R_CHAR, R_DimSymbol, R_NamesSymbol, R_NilValue, Rf_getAttrib, Rf_install, SEXP, SEXPTYPE, TYPEOF,
-    VECTOR_ELT, XLENGTH,
+    ALTREP, DATAPTR_RO, R_CHAR, R_DimSymbol, R_NamesSymbol, R_NilValue, Rf_getAttrib, Rf_install, SEXP, SEXPTYPE,
+    TYPEOF, VECTOR_ELT, XLENGTH,
 };
 use faer::MatRef;
 use glassox_core::{Method, Packed, Route};
@@ -36,11 +36,12 @@ impl Object {
     unsafe fn entries<T>(self, kind: SEXPTYPE) -> Option<&'static [T]> {
         self.is(kind).then(|| unsafe {
             let found = Cell::new((std::ptr::null(), 0));
-            // R makes the entries of a vector such as `1:n` only now.
-            call_r(|| {
+            let find = || {
                 found.set((DATAPTR_RO(self.0), XLENGTH(self.0) as usize));
                 R_NilValue
-            });
+            };
+            // R makes the entries of a vector such as `1:n` only now, which can fail.
+            let _ = if ALTREP(self.0) == 0 { find() } else { call_r(find) };
             match found.get() {
                 (_, 0) => &[][..],
                 (start, length) => std::slice::from_raw_parts(start.cast(), length),
@@ -119,18 +120,21 @@ impl Arguments {
         self.0.iter().map(|&(name, value)| (call_r(|| unsafe { Rf_install(name.as_ptr()) }), value.0))
     }
 
+    fn find(&self, name: &str) -> Option<Object> {
+        self.0.iter().find(|(key, _)| key.to_bytes() == name.as_bytes()).map(|&(_, value)| value)
+    }
+
     fn get(&self, name: &str) -> Object {
-        let found = self.0.iter().find(|(key, _)| key.to_bytes() == name.as_bytes());
-        found.unwrap_or_else(|| panic!("`{name}` is missing")).1
+        self.find(name).unwrap_or_else(|| panic!("`{name}` is missing"))
     }
 
     fn read<T>(&self, name: &str, convert: impl FnOnce(Object) -> Option<T>) -> T {
         convert(self.get(name)).unwrap_or_else(|| panic!("`{name}` has the wrong type or value"))
     }
 
-    /// `None` for NULL.
+    /// `None` if it is NULL or was left out.
     pub fn optional<'a, T>(&'a self, name: &str, read: impl FnOnce(&'a Self, &str) -> T) -> Option<T> {
-        (!self.get(name).is(NILSXP)).then(|| read(self, name))
+        self.find(name).filter(|value| !value.is(NILSXP)).map(|_| read(self, name))
     }
 
     pub fn flag(&self, name: &str) -> bool {

@@ -41,17 +41,18 @@ fn grid(given: &Arguments) -> Grid<'_> {
 fn settings<'a>(given: &Arguments, start: Option<&'a Packed>) -> Settings<'a> {
     let change_rule = given.optional("change_tol", Arguments::number).map(StopRule::GapAndChange);
     let objective_rule = given.optional("objective_tol", Arguments::number).map(StopRule::Objective);
+    let default = Settings::default();
     Settings {
-        method: given.method("method"),
-        tolerance: given.number("tol"),
-        max_sweeps: given.count("max_sweeps"),
-        stop_rule: objective_rule.or(change_rule).unwrap_or(StopRule::Gap),
-        record_objective: given.flag("objectives"),
+        method: given.optional("method", Arguments::method).unwrap_or(default.method),
+        tolerance: given.optional("tol", Arguments::number).unwrap_or(default.tolerance),
+        max_sweeps: given.optional("max_sweeps", Arguments::count).unwrap_or(default.max_sweeps),
+        stop_rule: objective_rule.or(change_rule).unwrap_or(default.stop_rule),
+        record_objective: given.optional("objectives", Arguments::flag).unwrap_or(default.record_objective),
         start,
-        screen: given.flag("screen"),
-        route: given.route("route"),
+        screen: given.optional("screen", Arguments::flag).unwrap_or(default.screen),
+        route: given.optional("route", Arguments::route).unwrap_or(default.route),
         is_wide: given.flag("is_wide"),
-        memory_limit: given.number("memory_limit"),
+        memory_limit: given.optional("memory_limit", Arguments::number).unwrap_or(default.memory_limit),
     }
 }
 
@@ -76,7 +77,8 @@ pub fn covariance(given: &Arguments) -> Covariance<'_> {
 }
 
 pub fn lasso_penalty(given: &Arguments) -> Penalty<'_> {
-    Penalty::new(given.optional("weights", Arguments::matrix), given.flag("penalize_diagonal"))
+    let penalize_diagonal = given.optional("penalize_diagonal", Arguments::flag).unwrap_or(true);
+    Penalty::new(given.optional("weights", Arguments::matrix), penalize_diagonal)
         .forbidding(given.optional("zero", Arguments::pairs).unwrap_or_default())
 }
 

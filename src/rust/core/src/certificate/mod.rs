@@ -7,11 +7,13 @@
 
 mod distant;
 mod dual_error;
+mod small;
 mod trace;
 
 use crate::error::Result;
 use crate::linalg::factor::Factor;
 use crate::linalg::matrix::{SparseSymmetric, Square};
+use crate::linalg::vector::SHORT;
 use crate::problem::Subproblem;
 use crate::runtime::Runtime;
 pub use distant::distant_gap;
@@ -28,6 +30,13 @@ pub struct Certificate {
     pub gap: f64,
 }
 
+impl Certificate {
+    fn new(precision: SparseSymmetric, log_det: f64, objective: f64, distance: f64) -> Option<Self> {
+        let gap = gap_bound(distance) / precision.size() as f64;
+        objective.is_finite().then_some(Self { precision, log_det, objective, gap })
+    }
+}
+
 /// `None` unless `precision` is positive definite. The work may take `memory_limit` bytes.
 ///
 /// A `guess` at the dual point takes the place of `W` in making `Z`. When `Theta` is nearly singular, merely rounding it
@@ -39,6 +48,9 @@ pub fn certify(
     memory_limit: f64,
     runtime: &Runtime,
 ) -> Result<Option<Certificate>> {
+    if guess.is_none() && precision.size() <= SHORT {
+        return small::certify(dual_box.subproblem(), precision, runtime);
+    }
     let Some(factor) = Factor::within(&precision, memory_limit, runtime)? else { return Ok(None) };
     let binding = binding_limits(dual_box.subproblem(), &precision);
     let log_det = factor.log_det();
@@ -49,8 +61,7 @@ pub fn certify(
         None => dual_error(dual_box, &binding, factor, runtime)?,
     };
     let distance = squared_norm(&error, &precision, memory_limit, runtime)?.sqrt() + allowance;
-    let gap = gap_bound(distance) / precision.size() as f64;
-    Ok(objective.is_finite().then_some(Certificate { precision, log_det, objective, gap }))
+    Ok(Certificate::new(precision, log_det, objective, distance))
 }
 
 /// The objective alone, which is infinite unless `precision` is positive definite. `limits` are those of the box.

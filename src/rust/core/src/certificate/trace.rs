@@ -78,9 +78,15 @@ fn dense_trace<T: Real>(
             }
         })?;
     }
-    let length = dot(product.values(), product.values()).sqrt();
-    let rounding = 4.0 * T::EPSILON * (2.0 * length + 4.0 * T::EPSILON);
-    Ok((trace_of_square(&product).abs() * unit * unit, rounding * unit * unit))
+    let (trace, rounding) = trace_with_rounding(&product, 1.0);
+    Ok((trace * unit * unit, rounding * unit * unit))
+}
+
+/// The trace of the square of a computed product of two matrices, and a bound on its rounding. `magnitude` is the
+/// product of their norms.
+pub fn trace_with_rounding<T: Real>(product: &Square<T>, magnitude: f64) -> (f64, f64) {
+    let (length, error) = (dot(product.values(), product.values()).sqrt(), 4.0 * T::EPSILON * magnitude);
+    (trace_of_square(product).abs(), error * (2.0 * length + error))
 }
 
 fn trace_of_square<T: Real>(matrix: &Square<T>) -> f64 {

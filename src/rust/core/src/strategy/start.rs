@@ -53,14 +53,15 @@ impl Start {
         let is_uniform = subproblem.problem.penalty.is_uniform();
         let entries = subproblem.members.iter().map(|&variable| self.locate(variable));
         let entries = entries.map(|(solution, _, column)| solution.certificate.precision.rows(column).len()).sum();
+        let reach: Vec<f64> = subproblem.scale.iter().map(|scale| scale.recip()).collect();
         SparseSymmetric::with_room(subproblem.size(), entries, |j, matrix| {
             let (solution, members, column) = self.locate(subproblem.members[j]);
-            let across = solution.scale[column] / subproblem.scale[j];
+            let across = solution.scale[column] * reach[j];
             for (row, theta) in solution.certificate.precision.column(column) {
                 if let Some(i) =
                     subproblem.position(members[row]).filter(|&i| is_uniform || subproblem.penalty(i, j).is_finite())
                 {
-                    matrix.push(i, theta * ((solution.scale[row] / subproblem.scale[i]) * across));
+                    matrix.push(i, theta * ((solution.scale[row] * reach[i]) * across));
                 }
             }
         })

@@ -46,7 +46,11 @@ impl Factor {
                 return Ok(SparseFactor::new(analysis, runtime)?.map(Self::Sparse));
             }
         }
-        Ok(DenseFactor::new(matrix.to_dense(), runtime)?.map(Self::Dense))
+        Self::dense(matrix.to_dense(), runtime)
+    }
+
+    pub fn dense(matrix: Square<f64>, runtime: &Runtime) -> Result<Option<Self>> {
+        Ok(DenseFactor::new(matrix, runtime)?.map(Self::Dense))
     }
 
     pub fn log_det(&self) -> f64 {

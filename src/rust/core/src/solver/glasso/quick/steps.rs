@@ -65,8 +65,9 @@ impl Steps {
     pub fn end_sweep(&mut self) -> f64 {
         let step = if self.has_broken_down() { f64::NAN } else { self.moved / self.diagonal.len() as f64 };
         if self.sweeps > 0 {
-            // At the best stretch, over-relaxation shortens each step by the factor `stretch - 1`.
-            self.stretch = (1.0 + 1.1 * (step / self.last_step).sqrt()).min(MOST_STRETCH);
+            // At the best stretch, over-relaxation shortens each step by the factor `stretch - 1`. A slower
+            // fall asks for more.
+            self.stretch = self.stretch.max(1.0 + 1.1 * (step / self.last_step).sqrt()).min(MOST_STRETCH);
         }
         (self.sweeps, self.last_step, self.moved, self.failures) = (self.sweeps + 1, step, 0.0, 0);
         step

@@ -5,9 +5,9 @@ use crate::problem::{Budget, Problem, Screen, Settings};
 use crate::runtime::Runtime;
 
 /// An automatic grid stops at so many strong pairs. A sweep's time grows with their number times that of the variables,
-/// so that product is bounded, but a sparse graph is always affordable. Up to 3,000 variables, no pair is left out.
+/// so that product is bounded, but a sparse graph is always affordable. Up to 2,700 variables, no pair is left out.
 fn affordable_pairs(size: usize) -> usize {
-    (1.5e10 / size as f64).max(25.0 * size as f64) as usize
+    (1e10 / size as f64).max(25.0 * size as f64) as usize
 }
 
 /// The values of `lambda` to solve for.

@@ -20,14 +20,14 @@ pub struct Steps {
     pub stretch: f64,
     sweeps: u64,
     last_step: f64,
-    /// These two are of the sweep that is under way.
-    moved: f64,
+    /// These are of the sweep that is under way: the squared steps in `W` and in `beta`.
+    moved: [f64; 2],
     failures: usize,
 }
 
 impl Steps {
     pub fn new(size: usize) -> Self {
-        Self { diagonal: vec![1.0; size], stretch: 1.0, sweeps: 0, last_step: 0.0, moved: 0.0, failures: 0 }
+        Self { diagonal: vec![1.0; size], stretch: 1.0, sweeps: 0, last_step: 0.0, moved: [0.0; 2], failures: 0 }
     }
 
     /// A lasso ends when a pass is about a quarter as long as the first, or is lost in the rounding of `terms` numbers.
@@ -50,8 +50,8 @@ impl Steps {
             self.stretch = self.stretch.max(1.0 + 2.0 * explained).min(FIRST_STRETCH);
         }
         if residual_variance > 0.0 && passes.settled {
-            // On the support, W is pinned to the box and only beta shows that there is work left.
-            self.moved += (squared_step + 0.1 * passes.longest_pass) * self.diagonal[j].powi(2);
+            self.moved[0] += squared_step * self.diagonal[j].powi(2);
+            self.moved[1] += passes.longest_pass * self.diagonal[j].powi(2);
         } else {
             self.failures += 1;
         }
@@ -63,13 +63,17 @@ impl Steps {
 
     /// Gives the mean squared step, or NaN if the sweep broke down.
     pub fn end_sweep(&mut self) -> f64 {
-        let step = if self.has_broken_down() { f64::NAN } else { self.moved / self.diagonal.len() as f64 };
+        // On the support, W is pinned to the box and only beta shows that there is work left. Far from the support, W
+        // can go on moving when beta has long been still.
+        let [in_covariance, in_beta] = self.moved.map(|sum| sum / self.diagonal.len() as f64);
+        let is_sound = !self.has_broken_down() && in_covariance.is_finite();
+        let step = if is_sound { in_covariance.min(50.0 * in_beta) + 0.1 * in_beta } else { f64::NAN };
         if self.sweeps > 0 {
             // At the best stretch, over-relaxation shortens each step by the factor `stretch - 1`. A slower
             // fall asks for more.
             self.stretch = self.stretch.max(1.0 + 1.1 * (step / self.last_step).sqrt()).min(MOST_STRETCH);
         }
-        (self.sweeps, self.last_step, self.moved, self.failures) = (self.sweeps + 1, step, 0.0, 0);
+        (self.sweeps, self.last_step, self.moved, self.failures) = (self.sweeps + 1, step, [0.0; 2], 0);
         step
     }
 }

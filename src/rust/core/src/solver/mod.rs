@@ -10,7 +10,13 @@ pub mod trace;
 
 use crate::error::Result;
 use crate::linalg::matrix::{SparseSymmetric, Square};
+use crate::linalg::real::Real;
 use crate::runtime::Runtime;
+
+/// [`Solver::rounding_step`] for one that works in `T`, given the diagonal of its precision.
+fn rounding_step<T: Real>(diagonal: impl Iterator<Item = f64>) -> f64 {
+    if T::EPSILON > f64::EPSILON { diagonal.map(|theta| (T::EPSILON * theta).powi(2)).sum() } else { 0.0 }
+}
 
 pub trait Solver {
     /// Updates every column once. Returns the mean squared step of a column, which falls in proportion to the gap

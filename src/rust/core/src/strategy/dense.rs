@@ -80,13 +80,13 @@ impl Task<'_> {
         }
     }
 
-    /// If only rounding stopped the quick stage, it goes on as it was, without the checks of the careful stages.
+    /// If only rounding stopped GLASSO's quick stage, it goes on as it was, without the checks of the careful stages.
     fn go_on_with_care<'b>(
         &'b self,
         mut iteration: Iteration<'b>,
         mut state: Option<DualState<f64>>,
     ) -> Result<Solution> {
-        if let Some(rounded) = state.take_if(|_| iteration.work.is_rounded) {
+        if let Some(rounded) = state.take_if(|_| iteration.work.is_rounded && self.settings.method != Method::DpGlasso) {
             state = Some(self.quick_again(rounded, Batches::Yes, &mut iteration)?);
         }
         if iteration.converged() { finish_with(iteration, state) } else { Careful::solve(self, iteration, state) }

@@ -6,7 +6,7 @@ use super::careful::careful_bytes;
 use crate::certificate::{Certificate, DualBox, certify, distant_gap, objective};
 use crate::error::{Error, Result};
 use crate::linalg::matrix::{SparseSymmetric, Square};
-use crate::problem::{DenseBox, Settings, StopRule, Subproblem, log_det_shift};
+use crate::problem::{DenseBox, Method, Settings, StopRule, Subproblem, log_det_shift};
 use crate::runtime::Runtime;
 use crate::solver::Solver;
 use crate::strategy::Solution;
@@ -125,7 +125,8 @@ impl Iteration<'_> {
 
             let predicted = self.gap_per_step.unwrap_or(guess_gap_per_step(rate)) * step;
             self.work.is_rounded = self.can_hand_over() && step < ROUNDED_STEPS * solver.rounding_step();
-            if self.work.is_rounded && predicted > self.settings.tolerance {
+            // GLASSO goes on from its own state, but a primal method only from a certified one.
+            if self.work.is_rounded && predicted > self.settings.tolerance && self.settings.method != Method::DpGlasso {
                 break;
             }
             let stalled =

@@ -69,10 +69,28 @@ pub fn subtract_precisely<S: Simd, T: Real>(
 /// `left' * right`: one entry for each lane of `left`.
 #[inline(always)]
 pub fn inner_products<S: Simd, T: Real>(simd: S, left: &[Lanes<T>], right: &[Lanes<T>]) -> [Lanes<T>; LANES] {
+    // As many sums at a time as the registers hold.
+    if size_of::<T::Vector<S>>() >= size_of::<Lanes<T>>() {
+        inner_products_by::<S, T, LANES>(simd, left, right)
+    } else {
+        inner_products_by::<S, T, 4>(simd, left, right)
+    }
+}
+
+#[inline(always)]
+fn inner_products_by<S: Simd, T: Real, const N: usize>(simd: S, left: &[Lanes<T>], right: &[Lanes<T>]) -> [Lanes<T>; LANES] {
+    // So many rows stay in cache from one set of sums to the next.
+    const STRETCH: usize = 128;
     let mut products = [Lanes::ZERO; LANES];
-    for (left, right) in left.iter().zip(right) {
-        for (product, &weight) in products.iter_mut().zip(&left.0) {
-            product.add_scaled(simd, weight, right);
+    for (left, right) in left.chunks(STRETCH).zip(right.chunks(STRETCH)) {
+        for (set, products) in pulp::as_arrays_mut::<N, _>(&mut products).0.iter_mut().enumerate() {
+            let mut sums = *products;
+            for (left, right) in left.iter().zip(right) {
+                for (sum, &weight) in sums.iter_mut().zip(&pulp::as_arrays::<N, _>(&left.0).0[set]) {
+                    sum.add_scaled(simd, weight, right);
+                }
+            }
+            *products = sums;
         }
     }
     products

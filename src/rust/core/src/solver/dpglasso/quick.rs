@@ -14,7 +14,7 @@ use crate::linalg::shuffle::ColumnOrder;
 use crate::linalg::vector::LANES;
 use crate::problem::LeanBox;
 use crate::runtime::Runtime;
-use crate::solver::Solver;
+use crate::solver::{Solver, rounding_step};
 
 /// The squared error allowed in a column of the inverse: relative to the squared steps, and at most.
 const ACCURACY: f64 = 0.04;
@@ -144,6 +144,11 @@ impl<T: Real> Solver for QuickDpGlasso<'_, T> {
 
     fn may_climb(&self) -> bool {
         true
+    }
+
+    fn rounding_step(&self) -> f64 {
+        // Its first residuals are in double precision, which leaves a third of the error.
+        rounding_step::<T>(self.precision.diagonal.iter().map(|theta| theta.widen())) / 3.0
     }
 
     fn precision(&self) -> SparseSymmetric {

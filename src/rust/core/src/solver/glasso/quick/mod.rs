@@ -10,7 +10,7 @@ use crate::linalg::matrix::{SparseColumn, SparseSymmetric, Square};
 use crate::linalg::real::Real;
 use crate::problem::LeanBox;
 use crate::runtime::Runtime;
-use crate::solver::Solver;
+use crate::solver::{Solver, rounding_step};
 use dense::DenseBatches;
 use sparse::SparseBatches;
 use steps::Steps;
@@ -120,8 +120,7 @@ impl<T: Real> Solver for QuickGlasso<'_, T> {
     }
 
     fn rounding_step(&self) -> f64 {
-        let squares = self.steps.diagonal.iter().map(|theta| theta * theta);
-        if T::EPSILON > f64::EPSILON { T::EPSILON.powi(2) * squares.sum::<f64>() } else { 0.0 }
+        rounding_step::<T>(self.steps.diagonal.iter().copied())
     }
 
     /// The average of the working precision, in which each column is from its own last update, and its transpose.

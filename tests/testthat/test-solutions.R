@@ -73,3 +73,24 @@ test_that("a looser tolerance takes fewer sweeps, and is still met", {
     expect_lt(loose$sweeps, tight$sweeps)
   }
 })
+
+test_that("dense graphs are certified, whatever is left over for their last batch of columns", {
+  for (p in c(15, 17, 33, 70, 1020)) {
+    x <- factor_data(2 * p, p)
+    fit <- glassox(x, lambda = c(0.03, 0.01) * sqrt(70 / p))
+    expect_gt(min(fit$edges), if (p < 1000) p else 0.05 * p^2)
+    expect_gt(max(fit$edges), 0.15 * p^2)
+    expect_path_certified(fit)
+    # The stages that would cover up for a fault here take many more.
+    expect_lt(max(fit$sweeps), 25)
+  }
+})
+
+test_that("DP-GLASSO certifies a graph that turns dense along a path, or on its way from a cold start", {
+  x <- chain_data(50, 60)
+  path <- glassox(x, lambda = 0.3 * 0.6^(0:6), method = "dpglasso")
+  cold <- glassox(x, lambda = min(path$lambda), method = "dpglasso")
+  expect_gt(2 * cold$edges / 60^2, 0.5)
+  expect_path_certified(path)
+  expect_path_certified(cold)
+})

@@ -29,22 +29,22 @@ impl BoxQp {
     }
 
     /// Moves `u` into the box, and sets `gradient` to `Q u`.
-    pub fn start(&mut self, q: &Square<f64>, bounds: Bounds<f64>, u: &mut [f64], gradient: &mut [f64]) {
+    pub fn start<T: Real>(&mut self, q: &Square<T>, bounds: Bounds<T>, u: &mut [T], gradient: &mut [T]) {
         for (value, (&lower, &upper)) in u.iter_mut().zip(bounds.lower.iter().zip(bounds.upper)) {
             *value = value.clip(lower, upper);
         }
         self.free.clear();
-        select([u], &mut self.free, |[value]| value != 0.0);
+        select([u], &mut self.free, |[value]| value != T::ZERO);
         multiply(gradient, q, u, &self.free);
     }
 
     /// One pass of coordinate descent. Returns its squared length.
-    pub fn pass(&mut self, q: &Square<f64>, bounds: Bounds<f64>, u: &mut [f64], gradient: &mut [f64]) -> f64 {
+    pub fn pass<T: Real>(&mut self, q: &Square<T>, bounds: Bounds<T>, u: &mut [T], gradient: &mut [T]) -> f64 {
         self.free.clear();
         select([u, gradient, bounds.lower, bounds.upper], &mut self.free, |[value, gradient, lower, upper]| {
-            (gradient != 0.0) & !is_pinned(value, gradient, lower, upper)
+            (gradient != T::ZERO) & !is_pinned(value, gradient, lower, upper)
         });
-        let stretch = self.stretch;
+        let stretch = T::narrow(self.stretch);
         descend(
             q,
             &self.free,

@@ -206,6 +206,10 @@ impl<S: Mixable> Solver for Accelerated<S> {
         Ok(step)
     }
 
+    fn rounding_step(&self) -> f64 {
+        self.solver.rounding_step()
+    }
+
     fn precision(&self) -> SparseSymmetric {
         self.solver.precision()
     }

@@ -8,7 +8,7 @@ use std::time::Instant;
 use super::iteration::Iteration;
 use super::{Solution, Start, Task};
 use crate::error::Result;
-use crate::linalg::matrix::Square;
+use crate::linalg::matrix::{SparseSymmetric, Square};
 use crate::linalg::real::Real;
 use crate::problem::{Components, LeanBox};
 use crate::runtime::Runtime;
@@ -17,6 +17,8 @@ use crate::solver::dpglasso::QuickDpGlasso;
 
 /// Smaller components are as fast with plain steps.
 const SMALLEST: usize = 40;
+/// So are graphs with more than this share of all pairs, dominant factors or not.
+const DENSEST: f64 = 0.3;
 /// The most that the logarithm of the penalty falls at once, and the most times that it does.
 const LONGEST_FALL: f64 = 0.6;
 const MOST_FALLS: f64 = 30.0;
@@ -43,7 +45,8 @@ impl Task<'_> {
         self.descend_from(&Start::default(), from, dual_box, iteration)
     }
 
-    /// Sweeps once at each of some penalties between `from` and this one, and then at this one.
+    /// Sweeps once at each of some penalties between `from` and this one, and then at this one, unless the
+    /// graph has become too dense.
     fn descend_from<T: Real>(
         &self,
         start: &Start,
@@ -58,7 +61,9 @@ impl Task<'_> {
         for left in (1..falls as usize).rev() {
             let between = subproblem.at(subproblem.lambda * (fall * left as f64 / falls).exp());
             let dual_box = LeanBox::<T>::new(&between, self.layout().0, runtime)?;
-            let mut solver = solver_from(near.take().as_ref().unwrap_or(start), &dual_box, iteration.room, runtime)?;
+            let (precision, covariance) =
+                matrices_from(near.take().as_ref().unwrap_or(start), &dual_box, iteration.room, runtime)?;
+            let mut solver = QuickDpGlasso::new(&dual_box, &precision, covariance, runtime)?;
             if !solver.sweep(runtime)?.is_finite() {
                 return Ok(None);
             }
@@ -67,19 +72,32 @@ impl Task<'_> {
             let components = Components::only(subproblem.problem.covariance.size(), subproblem.members);
             near = Some(Start { lambda: Some(between.lambda), components, solutions });
         }
-        let mut solver = solver_from(near.take().as_ref().unwrap_or(start), dual_box, iteration.room, runtime)?;
+        let has_moved = near.is_some();
+        let (precision, covariance) =
+            matrices_from(near.take().as_ref().unwrap_or(start), dual_box, iteration.room, runtime)?;
+        if iteration.careful_fits() && precision.nonzeros() as f64 > DENSEST * subproblem.size().pow(2) as f64 {
+            (iteration.work.is_too_dense, iteration.work.seconds_to_start) = (true, began.elapsed().as_secs_f64());
+            // The plain steps start from the best certified precision, if there is one.
+            if has_moved {
+                iteration.accept(precision)?;
+            }
+            return Ok(Some(covariance));
+        }
+        let mut solver = QuickDpGlasso::new(dual_box, &precision, covariance, runtime)?;
+        drop(precision);
         iteration.work.seconds_to_start = began.elapsed().as_secs_f64();
         iteration.run(&mut solver, self.quick_patience())?;
         Ok(Some(solver.into_covariance()))
     }
 }
 
-fn solver_from<'a, T: Real>(
+fn matrices_from<T: Real>(
     start: &Start,
-    dual_box: &'a LeanBox<T>,
+    dual_box: &LeanBox<T>,
     room: f64,
     runtime: &Runtime,
-) -> Result<QuickDpGlasso<'a, T>> {
+) -> Result<(SparseSymmetric, Square<T>)> {
     let precision = start.precision(dual_box.subproblem, room, runtime)?;
-    QuickDpGlasso::new(dual_box, &precision, start.covariance(dual_box, &precision, room, runtime)?, runtime)
+    let covariance = start.covariance(dual_box, &precision, room, runtime)?;
+    Ok((precision, covariance))
 }

@@ -100,12 +100,18 @@ impl<'a> Careful<'a> {
         self.iteration.run(&mut solver, Patience::while_improving(80))
     }
 
-    /// Quick steps again if single precision may be what stopped them; then plain ones, and exact ones once those stall.
+    /// Plain steps in single precision if the graph is too dense for quick ones, or quick steps again if single precision
+    /// may be what stopped them. Then plain ones, and exact ones once those stall.
     fn dpglasso(&mut self, state: Option<DualState<f64>>) -> Result<()> {
         // A covariance is at most one in these units, unless it has broken down.
         let is_sound = |covariance: &Square<f64>| covariance.values().iter().all(|value| value.abs() <= 2.0);
         let mut state = state.filter(|state| is_sound(&state.covariance));
-        if let Some(stalled) = state.take_if(|_| !self.iteration.is_over() && self.iteration.has_finite_gap()) {
+        if let Some(start) = state.take_if(|_| self.iteration.work.is_too_dense) {
+            let (precision, covariance) = (self.best_precision().to_dense_in(), start.covariance.convert());
+            let mut solver = Accelerated::when_slow(DpGlasso::single(&self.dual_box, precision, covariance, ROUGH.0));
+            self.iteration.run(&mut solver, ROUGH.1)?;
+            state = Some(solver.solver.covariance.convert().into());
+        } else if let Some(stalled) = state.take_if(|_| !self.iteration.is_over() && self.iteration.has_finite_gap()) {
             state = Some(self.task.quick_again(stalled, Batches::No, &mut self.iteration)?);
         }
         let mut covariance = state.map(|state| state.covariance).filter(is_sound);

@@ -86,7 +86,8 @@ impl Task<'_> {
         mut iteration: Iteration<'b>,
         mut state: Option<DualState<f64>>,
     ) -> Result<Solution> {
-        if let Some(rounded) = state.take_if(|_| iteration.work.is_rounded && self.settings.method != Method::DpGlasso) {
+        if let Some(rounded) = state.take_if(|_| iteration.work.is_rounded && self.settings.method != Method::DpGlasso)
+        {
             state = Some(self.quick_again(rounded, Batches::Yes, &mut iteration)?);
         }
         if iteration.converged() { finish_with(iteration, state) } else { Careful::solve(self, iteration, state) }

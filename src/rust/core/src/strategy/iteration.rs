@@ -48,6 +48,8 @@ pub struct Work {
     converged: bool,
     /// Whether the last solver got as far as single precision goes.
     pub is_rounded: bool,
+    /// Whether DP-GLASSO's quick steps were passed over, as slower than plain ones on so dense a graph.
+    pub is_too_dense: bool,
     sweeps: usize,
     history: Vec<SweepRecord>,
     /// The precision before the next sweep, if a history is kept.

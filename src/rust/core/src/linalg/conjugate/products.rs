@@ -78,7 +78,11 @@ pub fn inner_products<S: Simd, T: Real>(simd: S, left: &[Lanes<T>], right: &[Lan
 }
 
 #[inline(always)]
-fn inner_products_by<S: Simd, T: Real, const N: usize>(simd: S, left: &[Lanes<T>], right: &[Lanes<T>]) -> [Lanes<T>; LANES] {
+fn inner_products_by<S: Simd, T: Real, const N: usize>(
+    simd: S,
+    left: &[Lanes<T>],
+    right: &[Lanes<T>],
+) -> [Lanes<T>; LANES] {
     // So many rows stay in cache from one set of sums to the next.
     const STRETCH: usize = 128;
     let mut products = [Lanes::ZERO; LANES];

@@ -112,9 +112,10 @@ impl SparseSymmetric {
         })
     }
 
-    pub fn from_dense(dense: &Square<f64>) -> Self {
-        let size = dense.size();
-        Self::from_full_columns(size, 8 * size, |j, column| column.copy_from_slice(&dense.column(j)[..size]))
+    pub fn from_dense<T: Real>(dense: &Square<T>) -> Self {
+        Self::from_full_columns(dense.size(), 8 * dense.size(), |j, column| {
+            column.iter_mut().zip(dense.column(j)).for_each(|(target, value)| *target = value.widen());
+        })
     }
 
     pub fn to_dense(&self) -> Square<f64> {

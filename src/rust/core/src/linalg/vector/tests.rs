@@ -37,7 +37,7 @@ fn check_sums<T: Real>() {
 }
 
 fn check_selection<T: Real>() {
-    for size in SIZES {
+    for size in SIZES.into_iter().chain([512, 530, 1100]) {
         let (a, b, mut found) = (numbers::<T>(size, 1), numbers::<T>(size, 2), Vec::new());
         select([&a, &b], &mut found, |[a, b]| a < b);
         assert_eq!(found, (0..size as u32).filter(|&i| a[i as usize] < b[i as usize]).collect::<Vec<_>>());

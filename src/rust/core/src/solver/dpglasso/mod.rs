@@ -9,12 +9,12 @@ mod quick;
 mod sparse;
 mod update;
 
-use super::Solver;
 use super::accelerated::{Mixable, State, admit_precision};
+use super::{Solver, rounding_step};
 use crate::certificate::objective;
 use crate::error::Result;
-use crate::kernel::BoundsBuffer;
 use crate::kernel::box_qp::{BoxQp, OVER_RELAXATION, is_pinned};
+use crate::kernel::{Bounds, BoundsBuffer};
 use crate::linalg::matrix::{Aligned, SparseSymmetric, Square};
 use crate::linalg::real::Real;
 use crate::linalg::shuffle::ColumnOrder;
@@ -46,22 +46,44 @@ impl NewColumn {
     }
 }
 
-pub struct DpGlasso<'a> {
+/// [`BoxQp::finish`], or what stands in for it.
+type Finish<T> = fn(&mut BoxQp, &Square<T>, Bounds<T>, &mut [T], &mut [T], &Runtime) -> Result<bool>;
+
+pub struct DpGlasso<'a, T> {
     dual_box: &'a DenseBox,
-    pub precision: Square<f64>,
+    pub precision: Square<T>,
     /// The working covariance, which only gives each `u` its start.
-    pub covariance: Square<f64>,
+    pub covariance: Square<T>,
     accuracy: f64,
+    finish: Finish<T>,
     order: ColumnOrder,
-    bounds: BoundsBuffer<f64>,
+    bounds: BoundsBuffer<T>,
     box_qp: BoxQp,
-    gradient: Aligned<f64>,
-    old: Aligned<f64>,
+    gradient: Aligned<T>,
+    old: Aligned<T>,
 }
 
-impl<'a> DpGlasso<'a> {
+impl<'a> DpGlasso<'a, f64> {
     /// `accuracy` is the error allowed in a column, relative to its step.
     pub fn new(dual_box: &'a DenseBox, precision: Square<f64>, covariance: Square<f64>, accuracy: f64) -> Self {
+        Self::with_finish(dual_box, [precision, covariance], accuracy, BoxQp::finish)
+    }
+}
+
+impl<'a> DpGlasso<'a, f32> {
+    /// The same in single precision. A box QP on which descent crawls counts as a breakdown.
+    pub fn single(dual_box: &'a DenseBox, precision: Square<f32>, covariance: Square<f32>, accuracy: f64) -> Self {
+        Self::with_finish(dual_box, [precision, covariance], accuracy, |_, _, _, _, _, _| Ok(false))
+    }
+}
+
+impl<'a, T: Real> DpGlasso<'a, T> {
+    fn with_finish(
+        dual_box: &'a DenseBox,
+        [precision, covariance]: [Square<T>; 2],
+        accuracy: f64,
+        finish: Finish<T>,
+    ) -> Self {
         let size = dual_box.size();
         let (gradient, old) = (Aligned::zeros(size), Aligned::zeros(size));
         Self {
@@ -69,6 +91,7 @@ impl<'a> DpGlasso<'a> {
             precision,
             covariance,
             accuracy,
+            finish,
             order: ColumnOrder::new(size),
             bounds: BoundsBuffer::new(size),
             box_qp: BoxQp::new(size, OVER_RELAXATION),
@@ -82,7 +105,7 @@ impl<'a> DpGlasso<'a> {
         let size = self.dual_box.size();
         self.dual_box.write_column(j, &mut self.bounds);
         // Holding u[j] at zero leaves row and column j of Theta out.
-        (self.bounds.lower[j], self.bounds.upper[j]) = (0.0, 0.0);
+        (self.bounds.lower[j], self.bounds.upper[j]) = (T::ZERO, T::ZERO);
         self.old.copy_from_slice(self.precision.column(j));
         let (bounds, u, gradient) = (self.bounds.view(), self.covariance.column_mut(j), &mut *self.gradient);
         let q = &self.precision;
@@ -90,8 +113,8 @@ impl<'a> DpGlasso<'a> {
 
         // The norm of W is at most its trace, so this keeps r' Theta_11^-1 r well under one.
         let safe = 0.01 / size as f64;
-        let (diagonal, mut error) = (self.old[j], None);
-        let rounding = (f64::EPSILON * diagonal).powi(2) * size as f64 / 8.0;
+        let (diagonal, mut error) = (self.old[j].widen(), None);
+        let rounding = (T::EPSILON * diagonal).powi(2) * size as f64 / 8.0;
         // About as many passes as cost one factorisation.
         for _ in 0..if self.accuracy > 0.0 { 10 + size / 4 } else { 2 } {
             runtime.check()?;
@@ -103,7 +126,7 @@ impl<'a> DpGlasso<'a> {
                 break;
             }
         }
-        if error.is_none() && self.box_qp.finish(q, bounds, u, gradient, runtime)? {
+        if error.is_none() && (self.finish)(&mut self.box_qp, q, bounds, u, gradient, runtime)? {
             error = Some(0.0);
         }
 
@@ -113,20 +136,24 @@ impl<'a> DpGlasso<'a> {
             for i in 0..size {
                 column[i] = new.entry(u[i], gradient[i], bounds.lower[i], bounds.upper[i]);
             }
-            column[j] = new.diagonal;
+            column[j] = T::narrow(new.diagonal);
             self.precision.mirror_columns(j, 1);
         }
         u.iter_mut().for_each(|value| *value = value.flush());
-        u[j] = 1.0;
+        u[j] = T::ONE;
         self.covariance.mirror_columns(j, 1);
         Ok(error.unwrap_or(f64::NAN) + squared_distance(&self.old, self.precision.column(j)))
     }
 }
 
-impl Solver for DpGlasso<'_> {
+impl<T: Real> Solver for DpGlasso<'_, T> {
     fn sweep(&mut self, runtime: &Runtime) -> Result<f64> {
         self.order.reshuffle();
         self.repeat_sweep(runtime)
+    }
+
+    fn rounding_step(&self) -> f64 {
+        rounding_step::<T>((0..self.dual_box.size()).map(|j| self.precision[(j, j)].widen()))
     }
 
     fn precision(&self) -> SparseSymmetric {
@@ -134,7 +161,7 @@ impl Solver for DpGlasso<'_> {
     }
 }
 
-impl Mixable for DpGlasso<'_> {
+impl<T: Real> Mixable for DpGlasso<'_, T> {
     const IS_ROUGH: bool = true;
 
     fn repeat_sweep(&mut self, runtime: &Runtime) -> Result<f64> {
@@ -143,11 +170,11 @@ impl Mixable for DpGlasso<'_> {
     }
 
     fn state(&self) -> State {
-        vec![self.precision.clone(), self.covariance.clone()]
+        vec![self.precision.convert(), self.covariance.convert()]
     }
 
     fn set_state(&mut self, state: State) {
-        (self.precision, self.covariance) = (state[0].clone(), state[1].clone());
+        (self.precision, self.covariance) = (state[0].convert(), state[1].convert());
     }
 
     fn admit(&self, mixed: &mut Square<f64>, runtime: &Runtime) -> Result<f64> {

@@ -9,7 +9,8 @@ use crate::error::Result;
 use crate::linalg::factor::Factor;
 use crate::linalg::matrix::{Aligned, SparseSymmetric, Square};
 use crate::linalg::real::Real;
-use crate::linalg::vector::{add_product, select, vectorised};
+use crate::linalg::shuffle::Shuffler;
+use crate::linalg::vector::{add_product, descend, multiply, select, vectorised};
 use crate::problem::{Reweighting, Settings, Subproblem};
 use crate::runtime::Runtime;
 
@@ -87,11 +88,15 @@ struct Sweeps {
 struct Column {
     active: Vec<u32>,
     beta: Vec<f32>,
-    penalties: Vec<f32>,
+    /// `s` less and plus the penalty.
+    limits: Vec<[f32; 2]>,
+    order: Vec<u32>,
+    /// A fixed order crawls when one factor dominates the variables.
+    shuffler: Shuffler,
     gram: Square<f32>,
-    /// `s - W beta`.
-    gradient: Aligned<f32>,
-    /// `W beta`, over all the variables.
+    /// `W beta`.
+    product: Aligned<f32>,
+    /// The same over all the variables.
     fitted: Aligned<f32>,
 }
 
@@ -119,7 +124,7 @@ impl Sweeps {
         for (i, j, theta) in precision.entries().filter(|(i, j, _)| i != j) {
             partial_cors[(i, j)] = -theta as f32 / (roots[i] * roots[j]);
         }
-        let (gram, gradient, fitted) = (Square::zeros(size), Aligned::zeros(size), Aligned::zeros(size));
+        let (gram, product, fitted) = (Square::zeros(size), Aligned::zeros(size), Aligned::zeros(size));
         Ok(Self {
             reweighting,
             centre,
@@ -129,7 +134,16 @@ impl Sweeps {
             partial_cors,
             roots,
             disturbance: Aligned::copy_of(&vec![1.0; size]),
-            column: Column { active: Vec::new(), beta: Vec::new(), penalties: Vec::new(), gram, gradient, fitted },
+            column: Column {
+                active: Vec::new(),
+                beta: Vec::new(),
+                limits: Vec::new(),
+                order: Vec::new(),
+                shuffler: Shuffler::new(1),
+                gram,
+                product,
+                fitted,
+            },
         })
     }
 
@@ -137,9 +151,8 @@ impl Sweeps {
     fn update(&mut self, j: usize) -> bool {
         self.gather(j);
         let moved = self.column.descend();
-        let Column { active, beta, gradient, .. } = &self.column;
-        let centre = self.centre.column(j);
-        let explained: f32 = (0..active.len()).map(|n| beta[n] * (centre[active[n] as usize] - gradient[n])).sum();
+        let Column { active, beta, product, .. } = &self.column;
+        let explained: f32 = beta.iter().zip(product.iter()).map(|(beta, product)| beta * product).sum();
         if explained.is_nan() || explained > 1.0 - 1e-5 {
             return false;
         }
@@ -155,20 +168,20 @@ impl Sweeps {
 
     /// The active variables are the neighbours, and those whose entry of `W` has reached its limit.
     fn gather(&mut self, j: usize) {
-        let Column { active, beta, penalties, gram, gradient, .. } = &mut self.column;
+        let Column { active, beta, limits, gram, .. } = &mut self.column;
         let [edges, centre, radius] = [&self.partial_cors, &self.centre, &self.radius].map(|matrix| matrix.column(j));
         active.clear();
         select([edges, self.covariance.column(j), centre, radius], active, |[edge, w, s, radius]| {
             (edge != 0.0) | ((w - s).abs() > radius - 1e-6)
         });
         beta.clear();
-        penalties.clear();
-        for (i, gradient) in active.iter().map(|&i| i as usize).zip(gradient.iter_mut()) {
+        limits.clear();
+        for i in active.iter().map(|&i| i as usize) {
             let unitless = f64::from(radius[i] / (self.units[i] * self.units[j]));
             let share = if edges[i] == 0.0 { 1.0 } else { self.reweighting.share(edges[i].into(), unitless) };
             beta.push(edges[i] * self.roots[i] / self.roots[j]);
-            penalties.push(radius[i] * share as f32);
-            *gradient = centre[i];
+            let penalty = radius[i] * share as f32;
+            limits.push([centre[i] - penalty, centre[i] + penalty]);
         }
         gram.gather(&self.covariance, active);
     }
@@ -208,43 +221,34 @@ impl Sweeps {
 }
 
 impl Column {
-    /// Coordinate descent, from a `gradient` that holds `s`. Gives the largest change of a coefficient.
+    /// Coordinate descent. Gives the largest change of a coefficient.
     fn descend(&mut self) -> f32 {
-        let Self { beta, penalties, gram, gradient, .. } = self;
-        let gradient = &mut gradient[..gram.stride()];
-        vectorised(
-            #[inline(always)]
-            move || {
-                for (n, &beta) in beta.iter().enumerate() {
-                    subtract(gradient, beta, gram.column(n));
-                }
-                let mut most = 0.0_f32;
-                for _ in 0..MAX_PASSES {
-                    let mut largest = 0.0_f32;
-                    for (n, (beta, &penalty)) in beta.iter_mut().zip(penalties.iter()).enumerate() {
-                        let free = *beta + gradient[n];
-                        let change = free - free.clip(-penalty, penalty) - *beta;
-                        if change != 0.0 {
-                            *beta += change;
-                            subtract(gradient, change, gram.column(n));
-                            largest = largest.max(change.abs());
-                        }
-                    }
-                    most = most.max(largest);
-                    if largest <= PASS_RATIO * most {
-                        break;
-                    }
-                }
-                most
-            },
-        )
-    }
-}
-
-#[inline(always)]
-fn subtract(sum: &mut [f32], factor: f32, column: &[f32]) {
-    for (sum, value) in sum.iter_mut().zip(column) {
-        *sum -= factor * value;
+        let Self { beta, limits, order, shuffler, gram, product, .. } = self;
+        let (product, mut most) = (&mut product[..gram.stride()], 0.0_f32);
+        order.clear();
+        order.extend(0..beta.len() as u32);
+        multiply(product, gram, beta, order);
+        for _ in 0..MAX_PASSES {
+            let mut largest = 0.0_f32;
+            shuffler.shuffle(order);
+            descend(
+                gram,
+                order,
+                product,
+                #[inline(always)]
+                |n, product, _| {
+                    let change = (-beta[n]).clip(limits[n][0] - product, limits[n][1] - product);
+                    beta[n] += change;
+                    largest = if change.abs() > largest { change.abs() } else { largest };
+                    change
+                },
+            );
+            most = most.max(largest);
+            if largest <= PASS_RATIO * most {
+                break;
+            }
+        }
+        most
     }
 }
 

@@ -4,9 +4,11 @@ hardware <- function() {
   processor <- Sys.info()[["machine"]]
   if (file.exists("/proc/cpuinfo")) {
     info <- readLines("/proc/cpuinfo")
-    model <- sub(".*: ", "", grep("^model name", info, value = TRUE))
+    field <- function(name) head(sub(".*: ", "", grep(paste0("^", name), info, value = TRUE)), 1)
+    # A virtual machine gives one model name to several generations, which the family tells apart.
+    family <- sprintf("family %s", field("cpu family"))
     vectors <- c("AVX-512", "AVX2")[c(any(grepl("avx512f", info)), any(grepl("avx2", info)))]
-    processor <- paste(c(head(model, 1), processor, head(vectors, 1)), collapse = " ")
+    processor <- paste(c(field("model name"), family, processor, head(vectors, 1)), collapse = " ")
   }
   sprintf("%s, %d cores, %s, R %s", processor, parallel::detectCores(), Sys.info()[["sysname"]], getRversion())
 }

@@ -1,6 +1,6 @@
 # Solves a path, where the penalty is `lambda * weights`. The `...` are those below, and `penalize_diagonal`, `method`,
-# `tol`, `max_sweeps` and `memory_limit`. One that is left out is NULL, or has the default of the core's `Settings`: in R,
-# matching two dozen arguments would take as long as a small fit.
+# `tol`, `max_sweeps` and `memory_limit`. One that is left out is NULL, or has the default of the core's `Settings`:
+# in R, matching two dozen arguments would take as long as a small fit.
 #
 # s, z         One of: an exactly symmetric finite double matrix, or one whose crossprod() is S. If `s` is an array
 #              of such matrices, the threads take one each, and the result is a list with a path for each.

@@ -162,9 +162,9 @@ impl<'a, T: Real> Descent<'a, T> {
                     sums[n].add_scaled(simd, columns[n][k], step);
                 }
             }
-            for n in 0..ROWS {
+            for (n, sum) in sums.iter().enumerate() {
                 let Some(&i) = group.get(n) else { break };
-                fitted[i as usize].add_scaled(simd, T::ONE, &sums[n]);
+                fitted[i as usize].add_scaled(simd, T::ONE, sum);
             }
         }
     }

@@ -178,8 +178,8 @@ impl<T: Real> Corner<'_, T> {
         let (mut sums, lane) = ([Lanes::ZERO; 4], j % LANES / 4 * 4);
         for outside in [0..self.columns.start, self.columns.end..self.batches.size] {
             for (beta, new) in self.batches.rows(j)[outside.clone()].iter().zip(&group.lassos.fitted()[outside]) {
-                for n in 0..4 {
-                    sums[n].add_scaled(simd, beta.0[lane + n], new);
+                for (n, sum) in sums.iter_mut().enumerate() {
+                    sum.add_scaled(simd, beta.0[lane + n], new);
                 }
             }
         }

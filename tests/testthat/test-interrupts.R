@@ -16,6 +16,15 @@ under_time_limit <- function(code, seconds) {
   code
 }
 
+# A shell script starts its background jobs with SIGINT ignored, and R 4.5 leaves it so.
+ignores_interrupts <- function() {
+  collect_or_kill(parallel::mcparallel(tryCatch({
+    tools::pskill(Sys.getpid(), tools::SIGINT)
+    Sys.sleep(0.2)
+    TRUE
+  }, interrupt = function(condition) FALSE)))
+}
+
 test_that("a time limit stops a fit with an error, and the next fit is right", {
   expected <- glasso(cor(swiss), 0.1)
   for (slow in slow_calls) {
@@ -43,6 +52,7 @@ test_that("a time limit reaches the caller's handler whenever it falls", {
 test_that("an interrupt stops a fit, and the next fit is right", {
   skip_on_os("windows")
   skip_on_cran()
+  skip_if(ignores_interrupts(), "R was started with SIGINT ignored")
   for (slow in slow_calls) {
     ready <- withr::local_tempfile()
     job <- parallel::mcparallel({

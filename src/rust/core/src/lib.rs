@@ -4,6 +4,8 @@
 
 #![forbid(unsafe_code)]
 
+pub mod models;
+
 mod search;
 
 mod refit;

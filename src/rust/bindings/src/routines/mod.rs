@@ -4,6 +4,7 @@ mod association;
 mod graph;
 mod kernel;
 mod matrix;
+mod models;
 mod path;
 
 use glassox_core::{Host, Result};
@@ -14,7 +15,8 @@ use crate::values::Value;
 type Routine = (&'static str, fn(&Arguments, Host) -> Result<Value>);
 
 pub fn run(name: &str, given: &Arguments, host: Host) -> Result<Value> {
-    let families = [path::ROUTINES, graph::ROUTINES, matrix::ROUTINES, association::ROUTINES, kernel::ROUTINES];
+    let families =
+        [path::ROUTINES, models::ROUTINES, graph::ROUTINES, matrix::ROUTINES, association::ROUTINES, kernel::ROUTINES];
     let found = families.into_iter().flatten().find(|routine| routine.0 == name);
     found.unwrap_or_else(|| panic!("there is no routine `{name}`")).1(given, host)
 }

@@ -1,0 +1,5 @@
+//! Several groups, and hidden factors.
+
+use super::Routine;
+
+pub const ROUTINES: &[Routine] = &[];

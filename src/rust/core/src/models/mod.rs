@@ -1,0 +1,1 @@
+//! The siblings of the plain model: several groups, and hidden factors.

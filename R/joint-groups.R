@@ -1,0 +1,137 @@
+# Splitting a table into groups of rows. Every error about a group names it, and holds its label in the field `group`.
+
+# The as_observations() of all the rows, so that every group reads its columns alike, with the factor `group`. That has
+# an entry for each row that is kept, and each of its levels has enough rows in which every variable varies.
+#
+# `by` is a label for each row of `x`, or the name of a column of `x`. Or it is NULL, and `x` is a list of tables.
+# The `...` go to as_observations().
+grouped_observations <- function(x, by, case_weights, settings, ...) {
+  labelled <- if (is_list_of_tables(x)) stack_tables(x, by) else take_group_labels(x, by)
+  data <- as_observations(labelled$x, case_weights, settings, ...)
+  data$group <- check_group_labels(labelled$by, data$kept)
+  for (label in levels(data$group)) check_group_rows(data$x[data$group == label, , drop = FALSE], label)
+  data
+}
+
+# A named list with the observations of each group. Another `group`, such as a permutation, is not checked.
+split_observations <- function(data, group = data$group) {
+  force(group)
+  data$group <- NULL
+  lapply(split(seq_along(group), group), function(rows) take_rows(data, rows))
+}
+
+# The value of `code`, whose errors and warnings are about the group with this `label`.
+in_group <- function(label, code) {
+  named <- function(condition) {
+    condition$message <- paste0("In group ", quoted(label), ": ", condition$message)
+    condition$group <- label
+    condition
+  }
+  withCallingHandlers(
+    code,
+    glassox_error = function(error) stop(named(error)),
+    glassox_warning = function(caution) {
+      warning(named(caution))
+      invokeRestart("muffleWarning")
+    }
+  )
+}
+
+# `work(item)` for each item of a list that is named by group.
+map_groups <- function(items, work) Map(function(label, item) in_group(label, work(item)), names(items), items)
+
+group_error <- function(label, ...) input_error(..., class = "glassox_bad_group", fields = list(group = label))
+
+is_list_of_tables <- function(x) {
+  is.list(x) && is.null(dim(x)) && length(x) > 0L && all(vapply(x, function(item) length(dim(item)) == 2L, NA))
+}
+
+take_group_labels <- function(x, by) {
+  x <- as_base_table(x, "x")
+  if (is.null(by)) {
+    input_error("`by` is missing. Give the group of each row of `x`, or the name of the column that holds it.")
+  }
+  if (!is.character(by) || length(by) != 1L || nrow(x) == 1L) return(list(x = x, by = by))
+  column <- match(by, colnames(x))
+  if (is.na(column)) {
+    input_error("`by` is ", quoted(by), ", but `x` has no column of that name. Give one, or a label for each row.")
+  }
+  if (is.matrix(x)) return(list(x = x[, -column, drop = FALSE], by = x[, column]))
+  list(x = as.data.frame(x)[-column], by = x[[column]])
+}
+
+stack_tables <- function(tables, by) {
+  if (!is.null(by)) input_error("`x` is a list with a table for each group, so leave `by` out, and name the penalties.")
+  tables <- map_groups(with_group_names(tables, "x"), function(table) as_base_table(table, "x"))
+  check_same_variables(lapply(tables, colnames), vapply(tables, ncol, 0L), "x")
+  rows <- vapply(tables, nrow, 0L)
+  for (label in names(tables)[rows == 0L]) check_group_rows(tables[[label]], label)
+  if (!all(vapply(tables, is.matrix, NA))) tables <- lapply(tables, as.data.frame)
+  list(x = do.call(rbind, unname(tables)), by = factor(rep(names(tables), rows), names(tables)))
+}
+
+# An item without a name is called by its position.
+with_group_names <- function(items, arg) {
+  if (length(items) < 2L) group_error(names(items), "`", arg, "` holds only one group. Give two or more.")
+  labels <- if (is.null(names(items))) character(length(items)) else names(items)
+  blank <- is.na(labels) | !nzchar(labels)
+  labels[blank] <- which(blank)
+  repeated <- labels[anyDuplicated(labels)]
+  if (length(repeated) > 0L) {
+    group_error(repeated, "`", arg, "` has two groups called ", quoted(repeated), ". Rename one.")
+  }
+  stats::setNames(items, labels)
+}
+
+# `variables` and `sizes` have an entry for each group, and are named by it.
+check_same_variables <- function(variables, sizes, arg) {
+  labels <- names(sizes)
+  for (k in seq_along(labels)[-1L]) {
+    shown <- function(group, at) {
+      if (is.null(variables[[group]])) "no name" else if (at > sizes[group]) "none" else quoted(variables[[group]][at])
+    }
+    if (sizes[k] == sizes[1L] && identical(variables[[k]], variables[[1L]])) next
+    at <- Find(function(at) shown(k, at) != shown(1L, at), seq_len(max(sizes[c(1L, k)])))
+    group_error(
+      labels[k], "In `", arg, "`, group ", quoted(labels[k]), " has other variables than group ", quoted(labels[1L]),
+      ": ", if (sizes[k] != sizes[1L]) paste0(sizes[k], " of them and not ", sizes[1L], if (!is.null(at)) ", and "),
+      if (!is.null(at)) paste("in position", at, "it has", shown(k, at), "and not", shown(1L, at)),
+      ". Give every group the same variables, in the same order."
+    )
+  }
+}
+
+# The factor of the rows that are `kept`. A level that no row of the table has is dropped.
+check_group_labels <- function(by, kept) {
+  if (is.data.frame(by) && length(by) == 1L) by <- by[[1L]]
+  if (!is.atomic(by) || length(by) != length(kept) || sum(dim(by) > 1L) > 1L) {
+    input_error(
+      "`by` must be one label for each of the ", length(kept), " rows of `x`, or the name of a column, not ",
+      describe_value(by), ". To cross several columns, use interaction()."
+    )
+  }
+  blank <- is.na(by) | is.na(as.character(by)) | !nzchar(trimws(as.character(by)))
+  if (any(blank & kept)) {
+    group_error(
+      NA_character_, "`by` has no group (it is NA or blank) for ", describe_variables(which(blank & kept), NULL, "row"),
+      ". Give each row a label, or drop those rows."
+    )
+  }
+  # Radix order is the same in every locale.
+  labels <- if (is.factor(by)) intersect(levels(by), by[!blank]) else sort(unique(by[!blank]), method = "radix")
+  group <- factor(as.character(by)[kept], unique(as.character(labels)))
+  if (nlevels(group) < 2L) {
+    group_error(levels(group), "`by` puts every row in the one group ", quoted(levels(group)), ". Give two or more.")
+  }
+  group
+}
+
+check_group_rows <- function(x, label) {
+  if (nrow(x) < 2L) {
+    group_error(
+      label, "Group ", quoted(label), " has too few usable rows: ", nrow(x), ". A group needs at least 2: merge it ",
+      "with another, or drop its rows."
+    )
+  }
+  in_group(label, check_variation(x))
+}

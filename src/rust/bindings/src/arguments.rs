@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 use std::ffi::CStr;
+use std::marker::PhantomData;
+use std::ops::Deref;
 
 use extendr_ffi::SEXPTYPE::{INTSXP, LGLSXP, NILSXP, REALSXP, STRSXP, VECSXP};
 use extendr_ffi::{
@@ -13,15 +15,15 @@ use glassox_core::{Method, Packed, Route};
 
 use crate::jumps::call_r;
 
-/// An argument of the call from R, or a part of one. It must not be kept beyond that call.
+/// An argument of the call from R, or a part of one. R keeps it, unchanged, for `'a`.
 #[derive(Clone, Copy)]
-pub struct Object(SEXP);
+pub struct Object<'a>(SEXP, PhantomData<&'a SEXP>);
 
-impl Object {
+impl<'a> Object<'a> {
     /// # Safety
-    /// R keeps `object`, unchanged, for as long as this and its views are used.
-    pub unsafe fn new(object: SEXP) -> Self {
-        Self(object)
+    /// R keeps `object`, unchanged, for as long as it is borrowed.
+    pub unsafe fn new(object: &'a SEXP) -> Self {
+        Self(*object, PhantomData)
     }
 
     fn is(self, kind: SEXPTYPE) -> bool {
@@ -33,7 +35,8 @@ impl Object {
     ///
     /// # Safety
     /// Its entries are of type `T`.
-    unsafe fn entries<T>(self, kind: SEXPTYPE) -> Option<&'static [T]> {
+    unsafe fn entries<T>(self, kind: SEXPTYPE) -> Option<&'a [T]> {
+        // SAFETY: R's pointer is to `length` entries, which last as long as the vector.
         self.is(kind).then(|| unsafe {
             let found = Cell::new((std::ptr::null(), 0));
             let find = || {
@@ -49,15 +52,16 @@ impl Object {
         })
     }
 
-    fn doubles(self) -> Option<&'static [f64]> {
+    fn doubles(self) -> Option<&'a [f64]> {
+        // SAFETY: the type of the entries matches the kind, here and in the next three.
         unsafe { self.entries(REALSXP) }
     }
 
-    fn integers(self) -> Option<&'static [i32]> {
+    fn integers(self) -> Option<&'a [i32]> {
         unsafe { self.entries(INTSXP) }
     }
 
-    fn texts(self) -> Option<impl Iterator<Item = &'static CStr>> {
+    fn texts(self) -> Option<impl Iterator<Item = &'a CStr>> {
         unsafe { Some(self.entries::<SEXP>(STRSXP)?.iter().map(|&text| CStr::from_ptr(R_CHAR(text)))) }
     }
 
@@ -76,7 +80,7 @@ impl Object {
         }
     }
 
-    pub fn text(self) -> Option<&'static str> {
+    pub fn text(self) -> Option<&'a str> {
         self.texts()?.next()?.to_str().ok()
     }
 
@@ -89,12 +93,14 @@ impl Object {
 
     /// For the dimensions and the names of a vector, R gives what it has stored, and allocates nothing.
     fn attribute(self, name: SEXP) -> Self {
-        Self(unsafe { Rf_getAttrib(self.0, name) })
+        // SAFETY: a stored attribute lasts as long as its vector.
+        Self(unsafe { Rf_getAttrib(self.0, name) }, PhantomData)
     }
 
     /// A vector without dimensions is one column.
-    fn matrix(self) -> Option<MatRef<'static, f64>> {
+    fn matrix(self) -> Option<MatRef<'a, f64>> {
         let values = self.doubles()?;
+        // SAFETY: R never changes its symbols.
         let (rows, columns) = match self.attribute(unsafe { R_DimSymbol }).integers() {
             Some(&[rows, columns]) => (rows as usize, columns as usize),
             _ => (values.len(), 1),
@@ -103,32 +109,52 @@ impl Object {
     }
 }
 
-pub struct Arguments(Vec<(&'static CStr, Object)>);
+/// A list with names. It can be had only by borrowing from a [`List`], so no view of it outlives the call.
+pub struct Arguments(Vec<(*const CStr, SEXP)>);
+
+/// The [`Arguments`] of a list that R keeps for `'a`.
+pub struct List<'a>(Arguments, PhantomData<Object<'a>>);
+
+impl<'a> List<'a> {
+    pub fn new(named: Object<'a>) -> Self {
+        assert!(named.is(VECSXP), "the arguments are not a list");
+        // SAFETY: R never changes its symbols.
+        let names = named.attribute(unsafe { R_NamesSymbol }).texts();
+        // SAFETY: a list has an item for each of its names.
+        let entry = |(name, position)| (std::ptr::from_ref(name), unsafe { VECTOR_ELT(named.0, position) });
+        Self(Arguments(names.map_or_else(Vec::new, |names| names.zip(0..).map(entry).collect())), PhantomData)
+    }
+}
+
+impl Deref for List<'_> {
+    type Target = Arguments;
+
+    fn deref(&self) -> &Arguments {
+        &self.0
+    }
+}
 
 impl Arguments {
-    pub fn new(named: Object) -> Self {
-        assert!(named.is(VECSXP), "the arguments are not a list");
-        // SAFETY: a list has an item for each of its names.
-        let item = |position| Object(unsafe { VECTOR_ELT(named.0, position) });
-        let names = named.attribute(unsafe { R_NamesSymbol }).texts();
-        Self(names.map_or_else(Vec::new, |names| names.zip((0..).map(item)).collect()))
+    fn entries(&self) -> impl Iterator<Item = (&CStr, Object<'_>)> {
+        // SAFETY: R keeps the list, with its names and items, for as long as `self` is borrowed.
+        self.0.iter().map(|(name, value)| unsafe { (&**name, Object::new(value)) })
     }
 
     /// Each argument with its name as an R symbol.
     pub fn by_symbol(&self) -> impl Iterator<Item = (SEXP, SEXP)> {
         // SAFETY: the name ends in a zero, and R never frees a symbol.
-        self.0.iter().map(|&(name, value)| (call_r(|| unsafe { Rf_install(name.as_ptr()) }), value.0))
+        self.entries().map(|(name, value)| (call_r(|| unsafe { Rf_install(name.as_ptr()) }), value.0))
     }
 
-    fn find(&self, name: &str) -> Option<Object> {
-        self.0.iter().find(|(key, _)| key.to_bytes() == name.as_bytes()).map(|&(_, value)| value)
+    fn find(&self, name: &str) -> Option<Object<'_>> {
+        self.entries().find(|(key, _)| key.to_bytes() == name.as_bytes()).map(|(_, value)| value)
     }
 
-    fn get(&self, name: &str) -> Object {
+    fn get(&self, name: &str) -> Object<'_> {
         self.find(name).unwrap_or_else(|| panic!("`{name}` is missing"))
     }
 
-    fn read<T>(&self, name: &str, convert: impl FnOnce(Object) -> Option<T>) -> T {
+    fn read<'a, T>(&'a self, name: &str, convert: impl FnOnce(Object<'a>) -> Option<T>) -> T {
         convert(self.get(name)).unwrap_or_else(|| panic!("`{name}` has the wrong type or value"))
     }
 
@@ -158,8 +184,8 @@ impl Arguments {
     }
 
     /// A list with names.
-    pub fn list(&self, name: &str) -> Self {
-        Self::new(self.get(name))
+    pub fn list(&self, name: &str) -> List<'_> {
+        List::new(self.get(name))
     }
 
     /// Counted from zero.

@@ -8,8 +8,6 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use extendr_ffi::{CAR, CDR, R_BaseEnv, R_MakeUnwindCont, R_NilValue, Rf_cons, Rf_protect, Rf_unprotect, SETCDR, SEXP};
 
-use crate::values::Value;
-
 // What extendr-ffi does not declare.
 #[allow(improper_ctypes, reason = "a SEXP is only a pointer")]
 unsafe extern "C" {
@@ -45,14 +43,14 @@ fn current() -> Call {
 ///
 /// # Safety
 /// The caller is a function that R called, and it holds nothing that has a destructor. `progress` is NULL or a function.
-pub unsafe fn enter(progress: SEXP, body: impl FnOnce() -> Value + Copy) -> SEXP {
+pub unsafe fn enter(progress: SEXP, body: impl FnOnce() -> Kept + Copy) -> SEXP {
     // SAFETY: Rust owns nothing yet, nor any longer, where R can jump.
     unsafe {
         let token = Rf_protect(R_MakeUnwindCont());
         let kept = Rf_protect(Rf_cons(R_NilValue, R_NilValue));
         let outer = CALL.replace(Some(Call { token, is_jumping: false, kept, progress }));
         // `body` turns panics into values, so only a jump makes it unwind.
-        let result = catch_unwind(AssertUnwindSafe(|| body().as_sexp())).unwrap_or(R_NilValue);
+        let result = catch_unwind(AssertUnwindSafe(|| body().get())).unwrap_or(R_NilValue);
         if CALL.replace(outer).is_some_and(|call| call.is_jumping) {
             R_ContinueUnwind(token);
         }
@@ -82,6 +80,15 @@ fn attempt<F: FnOnce() -> SEXP + Copy>(mut action: F) -> Option<SEXP> {
 /// The value of `action`, which calls R and must not panic. If R jumps, Rust unwinds.
 pub fn call_r(action: impl FnOnce() -> SEXP + Copy) -> SEXP {
     attempt(action).unwrap_or_else(|| resume_unwind(Box::new(())))
+}
+
+/// Lets R look for events, interrupts and time limits. If it finds a reason to stop, Rust unwinds.
+pub fn check_interrupt() {
+    // SAFETY: `call_r` runs this only on R's thread.
+    call_r(|| unsafe {
+        R_CheckUserInterrupt();
+        R_NilValue
+    });
 }
 
 /// Reports progress, and lets R look for events, interrupts and time limits. False if the work must stop.

@@ -2,27 +2,34 @@
 //!
 //! R leaves a function by a jump when it meets an error or an interrupt, and a jump skips destructors. extendr's `Robj`
 //! and `#[extendr]` can meet one whenever they allocate, so R's objects are held through [`jumps`] instead.
+//!
+//! Each module uses only those listed after it.
+
+mod routines;
+
+mod session;
+
+mod values;
 
 mod arguments;
+
 mod jumps;
-mod routines;
-mod session;
-mod values;
 
 use extendr_api::metadata::{Arg, Func, Metadata};
 use extendr_ffi::{DllInfo, SEXP};
+use glassox_core::Host;
 
-use arguments::{Arguments, Object};
+use arguments::{List, Object};
 
 /// The one function that R calls: see `R/native-call.R`.
 unsafe extern "C" fn run_routine(routine: SEXP, arguments: SEXP, threads: SEXP, progress: SEXP) -> SEXP {
     // SAFETY: this is R's thread, and R keeps the arguments of `.Call()` until it returns.
     unsafe {
-        let [routine, arguments, threads] = [routine, arguments, threads].map(|given| Object::new(given));
+        let [routine, arguments, threads] = [&routine, &arguments, &threads].map(|given| Object::new(given));
         jumps::enter(progress, || {
-            session::guarded(threads, |host| {
-                routines::run(routine.text().expect("a routine has a name"), &Arguments::new(arguments), host)
-            })
+            let work =
+                |host: Host| routines::run(routine.text().expect("a routine has a name"), &List::new(arguments), host);
+            session::guarded(threads, work).into_kept()
         })
     }
 }

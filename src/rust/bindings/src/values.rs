@@ -1,6 +1,7 @@
 //! The only place where R values are made.
 
 use std::ffi::c_int;
+use std::mem::MaybeUninit;
 use std::panic::resume_unwind;
 
 use extendr_ffi::SEXPTYPE::{INTSXP, LGLSXP, REALSXP, STRSXP, VECSXP};
@@ -13,7 +14,10 @@ use faer::MatMut;
 use glassox_core::{Packed, Result};
 
 use crate::arguments::Arguments;
-use crate::jumps::{Kept, call_r};
+use crate::jumps::{Kept, call_r, check_interrupt};
+
+/// The entries that are set to zero between looks for an interrupt: some hundredths of a second of work.
+const ZEROS_PER_CHECK: usize = 1 << 23;
 
 /// What Rust unwinds with if a count or an index is beyond R's integers.
 pub struct TooLong(pub usize);
@@ -33,23 +37,21 @@ impl Value {
         Self(Kept::new(|| unsafe { Rf_allocVector(kind, length) }))
     }
 
-    /// A vector and its entries, which are not yet set.
+    /// The entries of a new vector, which R leaves unset.
     ///
     /// # Safety
-    /// `entries` is R's accessor for `kind`, and the slice is not used once the value is dropped or moved into R.
-    unsafe fn unset<'a, T>(
-        kind: SEXPTYPE,
+    /// `entries` is R's accessor for this kind of vector, which has that `length` and which R has not yet been given.
+    unsafe fn unset<T>(
+        &mut self,
         entries: unsafe extern "C" fn(SEXP) -> *mut T,
         length: usize,
-    ) -> (Self, &'a mut [T]) {
-        let vector = Self::vector(kind, length);
+    ) -> &mut [MaybeUninit<T>] {
         // An empty vector has no valid pointer.
-        let slice = if length == 0 {
-            &mut []
-        } else {
-            unsafe { std::slice::from_raw_parts_mut(entries(vector.as_sexp()), length) }
-        };
-        (vector, slice)
+        if length == 0 {
+            return &mut [];
+        }
+        // SAFETY: R neither moves nor frees the entries while `self` lasts, and nothing else refers to them.
+        unsafe { std::slice::from_raw_parts_mut(entries(self.as_sexp()).cast(), length) }
     }
 
     /// # Safety
@@ -57,10 +59,14 @@ impl Value {
     unsafe fn atomic<T>(
         kind: SEXPTYPE,
         entries: unsafe extern "C" fn(SEXP) -> *mut T,
-        values: impl ExactSizeIterator<Item = T>,
+        mut values: impl ExactSizeIterator<Item = T>,
     ) -> Self {
-        let (vector, slice) = unsafe { Self::unset(kind, entries, values.len()) };
-        slice.iter_mut().zip(values).for_each(|(entry, value)| *entry = value);
+        let length = values.len();
+        let mut vector = Self::vector(kind, length);
+        // SAFETY: the vector is new, and has that kind and length.
+        for entry in unsafe { vector.unset(entries, length) } {
+            entry.write(values.next().expect("an iterator gives as many values as it states"));
+        }
         vector
     }
 
@@ -95,9 +101,10 @@ impl Value {
     }
 
     fn texts<'a>(values: impl ExactSizeIterator<Item = &'a str>) -> Self {
-        let vector = Self::vector(STRSXP, values.len());
+        let count = values.len();
+        let vector = Self::vector(STRSXP, count);
         let strings = vector.as_sexp();
-        for (position, text) in (0..values.len() as R_xlen_t).zip(values) {
+        for (position, text) in (0..count as R_xlen_t).zip(values) {
             let length = integer(text.len());
             // SAFETY: the position is inside the vector, and the text is `length` bytes of UTF-8.
             call_r(|| unsafe {
@@ -114,8 +121,9 @@ impl Value {
     }
 
     pub fn list(items: impl ExactSizeIterator<Item = Self>) -> Self {
-        let list = Self::vector(VECSXP, items.len());
-        for (position, item) in (0..items.len() as R_xlen_t).zip(items) {
+        let count = items.len();
+        let list = Self::vector(VECSXP, count);
+        for (position, item) in (0..count as R_xlen_t).zip(items) {
             // SAFETY: the position is inside the list, so this cannot jump.
             unsafe { SET_VECTOR_ELT(list.as_sexp(), position, item.as_sexp()) };
         }
@@ -138,13 +146,21 @@ impl Value {
         }))
     }
 
-    /// A double array that `fill` writes in place, and what `fill` returns. It must write every entry.
+    /// A double array that starts as zeros and that `fill` writes in place, and what `fill` returns.
     pub fn array<R>(shape: &[usize], fill: impl FnOnce(&mut [f64]) -> Result<R>) -> Result<(Self, R)> {
         let dimensions = Self::integers(shape.iter().copied());
         let length = shape.iter().fold(1, |length: usize, &side| length.saturating_mul(side));
-        // SAFETY: the accessor matches the type, and only `fill` sees the entries.
-        let (array, entries) = unsafe { Self::unset(REALSXP, REAL, length) };
-        let filled = fill(entries)?;
+        let mut array = Self::vector(REALSXP, length);
+        // SAFETY: the vector is new, and has that kind and length.
+        let entries = unsafe { array.unset(REAL, length) };
+        for (count, chunk) in entries.chunks_mut(ZEROS_PER_CHECK).enumerate() {
+            if count > 0 {
+                check_interrupt();
+            }
+            chunk.fill(MaybeUninit::new(0.0));
+        }
+        // SAFETY: every entry has just been set.
+        let filled = fill(unsafe { std::slice::from_raw_parts_mut(entries.as_mut_ptr().cast(), length) })?;
         // SAFETY: R never changes its symbols, here and below.
         Ok((array.with_attribute(unsafe { R_DimSymbol }, dimensions.as_sexp()), filled))
     }
@@ -174,8 +190,12 @@ impl Value {
         attributes.by_symbol().fold(self, |object, (name, value)| object.with_attribute(name, value))
     }
 
+    pub fn into_kept(self) -> Kept {
+        self.0
+    }
+
     /// It is safe from the garbage collector only while `self` lasts.
-    pub fn as_sexp(&self) -> SEXP {
+    fn as_sexp(&self) -> SEXP {
         self.0.get()
     }
 }

@@ -35,7 +35,7 @@ out_of_memory_error <- function(cause, bytes = NA_real_) {
   )
 }
 
-# The value of `code`. R's own failures to allocate have no class, and get ours.
+# The value of `code`, which is the body of an exported function. R's own failures to allocate have no class, and get ours.
 with_memory_errors <- function(code) withCallingHandlers(code, simpleError = raise_if_out_of_memory)
 
 raise_if_out_of_memory <- function(error) {

@@ -40,27 +40,33 @@
 #' @export
 # nolint start: object_name_linter.
 dpglasso <- function(Sigma, X = NULL, invX = NULL, rho, outer.Maxiter = 100, obj.seq = FALSE, outer.tol = 10^-5) {
-  solve_primal("dpglasso", Sigma, X, invX, rho, outer.Maxiter, obj.seq, outer.tol)
+  with_memory_errors({
+    solve_primal("dpglasso", Sigma, X, invX, rho, outer.Maxiter, obj.seq, outer.tol)
+  })
 }
 
 #' @rdname dpglasso
 #' @export
 pglasso <- function(Sigma, X = NULL, invX = NULL, rho, outer.Maxiter = 100, obj.seq = FALSE, outer.tol = 10^-5) {
-  solve_primal("pglasso", Sigma, X, invX, rho, outer.Maxiter, obj.seq, outer.tol)
+  with_memory_errors({
+    solve_primal("pglasso", Sigma, X, invX, rho, outer.Maxiter, obj.seq, outer.tol)
+  })
 }
 
 #' @rdname dpglasso
 #' @export
 dpglassopath <- function(Sigma, rholist = NULL, X = NULL, invX = NULL, outer.Maxiter = 100, outer.tol = 10^-5) {
   # nolint end
-  problem <- dense_problem(Sigma, outer.Maxiter, c("Sigma", "rho", "outer.Maxiter"))
-  tol <- check_number(outer.tol, "outer.tol", lower = 0)
-  if (is.null(rholist)) rholist <- 0.9 * 0.8^(1:20) * max(0, abs(problem$s[upper.tri(problem$s)]))
-  rholist <- sort(check_penalties(rholist, "rholist"))
-  start <- start_from_hints(X, invX, c("X", "invX"), problem$p, problem$threads)
+  with_memory_errors({
+    problem <- dense_problem(Sigma, outer.Maxiter, c("Sigma", "rho", "outer.Maxiter"))
+    tol <- check_number(outer.tol, "outer.tol", lower = 0)
+    if (is.null(rholist)) rholist <- 0.9 * 0.8^(1:20) * max(0, abs(problem$s[upper.tri(problem$s)]))
+    rholist <- sort(check_penalties(rholist, "rholist"))
+    start <- start_from_hints(X, invX, c("X", "invX"), problem$p, problem$threads)
 
-  path <- solve_dense_path(problem, rholist, method = "dpglasso", start = start, tol = tol / 1000, change_tol = tol)
-  list(X = path$precision, invX = path$covariance, rholist = rholist, gap = path$gap, converged = path$converged)
+    path <- solve_dense_path(problem, rholist, method = "dpglasso", start = start, tol = tol / 1000, change_tol = tol)
+    list(X = path$precision, invX = path$covariance, rholist = rholist, gap = path$gap, converged = path$converged)
+  })
 }
 
 solve_primal <- function(method, s, precision, covariance, rho, limit, objectives, tol) {

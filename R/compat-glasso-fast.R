@@ -18,14 +18,16 @@
 glassoFast <- function(S, rho, thr = 1e-4, maxIt = 1e4, start = c("cold", "warm"),
                        w.init = NULL, wi.init = NULL, trace = FALSE) {
   # nolint end
-  problem <- set_rho(dense_problem(S, maxIt, c("S", "rho", "maxIt")), rho)
-  trace <- check_trace(trace)
-  start <- start_from_choice(start, wi.init, w.init, problem$p, problem$threads)
+  with_memory_errors({
+    problem <- set_rho(dense_problem(S, maxIt, c("S", "rho", "maxIt")), rho)
+    trace <- check_trace(trace)
+    start <- start_from_choice(start, wi.init, w.init, problem$p, problem$threads)
 
-  fit <- solve_dense(problem, tol = thr_to_gap(thr), start = start)
-  if (trace) print_trace(fit)
-  list(
-    w = fit$covariance, wi = fit$precision, errflag = 0L, niter = as.integer(fit$sweeps),
-    gap = fit$gap, converged = fit$converged
-  )
+    fit <- solve_dense(problem, tol = thr_to_gap(thr), start = start)
+    if (trace) print_trace(fit)
+    list(
+      w = fit$covariance, wi = fit$precision, errflag = 0L, niter = as.integer(fit$sweeps),
+      gap = fit$gap, converged = fit$converged
+    )
+  })
 }

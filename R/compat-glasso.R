@@ -49,23 +49,25 @@ glasso <- function(s, rho, nobs = NULL, zero = NULL, thr = 1e-4, maxit = 1e4, ap
                    # nolint start: object_name_linter.
                    penalize.diagonal = TRUE, start = c("cold", "warm"), w.init = NULL, wi.init = NULL, trace = FALSE) {
   # nolint end
-  problem <- set_rho(dense_problem(s, maxit, c("s", "rho", "maxit"), penalize.diagonal, zero), rho)
-  tol <- thr_to_gap(thr)
-  approx <- !missing(approx) && check_flag(approx, "approx")
-  trace <- !missing(trace) && check_trace(trace)
-  nobs <- if (!is.null(nobs) && !identical(is.na(nobs), TRUE)) check_number(nobs, "nobs", lower = 0)
-  start <- if (!missing(start)) start_from_choice(start, wi.init, w.init, problem$p, problem$threads)
+  with_memory_errors({
+    problem <- set_rho(dense_problem(s, maxit, c("s", "rho", "maxit"), penalize.diagonal, zero), rho)
+    tol <- thr_to_gap(thr)
+    approx <- !missing(approx) && check_flag(approx, "approx")
+    trace <- !missing(trace) && check_trace(trace)
+    nobs <- if (!is.null(nobs) && !identical(is.na(nobs), TRUE)) check_number(nobs, "nobs", lower = 0)
+    start <- if (!missing(start)) start_from_choice(start, wi.init, w.init, problem$p, problem$threads)
 
-  fit <- if (approx) select_neighbourhoods(problem, thr) else solve_dense(problem, tol, start)
-  if (trace) print_trace(fit)
-  list(
-    w = fit$covariance, wi = fit$precision,
-    loglik = if (is.null(nobs)) NA else -nobs / 2 * fit$objective,
-    errflag = 0L, approx = approx,
-    # A gap that counts as met, though above the tolerance, is rounding error.
-    del = if (approx) fit$del else if (fit$converged && fit$gap >= tol) 0 else sqrt(10 * max(fit$gap, 0)),
-    niter = as.integer(fit$sweeps), gap = fit$gap, converged = fit$converged
-  )
+    fit <- if (approx) select_neighbourhoods(problem, thr) else solve_dense(problem, tol, start)
+    if (trace) print_trace(fit)
+    list(
+      w = fit$covariance, wi = fit$precision,
+      loglik = if (is.null(nobs)) NA else -nobs / 2 * fit$objective,
+      errflag = 0L, approx = approx,
+      # A gap that counts as met, though above the tolerance, is rounding error.
+      del = if (approx) fit$del else if (fit$converged && fit$gap >= tol) 0 else sqrt(10 * max(fit$gap, 0)),
+      niter = as.integer(fit$sweeps), gap = fit$gap, converged = fit$converged
+    )
+  })
 }
 
 #' @rdname glasso
@@ -74,25 +76,27 @@ glassopath <- function(s, rholist = NULL, thr = 1e-4, maxit = 10000, approx = FA
                        # nolint start: object_name_linter.
                        penalize.diagonal = TRUE, w.init = NULL, wi.init = NULL, trace = 1, zero = NULL) {
   # nolint end
-  problem <- dense_problem(s, maxit, c("s", "rho", "maxit"), penalize.diagonal, zero)
-  tol <- thr_to_gap(thr)
-  approx <- check_flag(approx, "approx")
-  trace <- check_trace(trace)
-  if (is.null(rholist)) {
-    top <- max(problem$s, -min(problem$s))
-    rholist <- seq(top / 10, top, length.out = 10L)
-  }
-  rholist <- sort(check_penalties(rholist, "rholist"))
-  start <- start_from_hints(wi.init, w.init, c("wi.init", "w.init"), problem$p, problem$threads)
+  with_memory_errors({
+    problem <- dense_problem(s, maxit, c("s", "rho", "maxit"), penalize.diagonal, zero)
+    tol <- thr_to_gap(thr)
+    approx <- check_flag(approx, "approx")
+    trace <- check_trace(trace)
+    if (is.null(rholist)) {
+      top <- max(problem$s, -min(problem$s))
+      rholist <- seq(top / 10, top, length.out = 10L)
+    }
+    rholist <- sort(check_penalties(rholist, "rholist"))
+    start <- start_from_hints(wi.init, w.init, c("wi.init", "w.init"), problem$p, problem$threads)
 
-  path <- if (approx) {
-    neighbourhood_path(problem, rholist, thr)
-  } else {
-    solve_dense_path(problem, rholist, tol = tol, start = start)
-  }
-  if (trace) print_trace(path, rholist)
-  list(
-    w = path$covariance, wi = path$precision, approx = approx, rholist = rholist,
-    errflag = integer(length(rholist)), gap = path$gap, converged = path$converged
-  )
+    path <- if (approx) {
+      neighbourhood_path(problem, rholist, thr)
+    } else {
+      solve_dense_path(problem, rholist, tol = tol, start = start)
+    }
+    if (trace) print_trace(path, rholist)
+    list(
+      w = path$covariance, wi = path$precision, approx = approx, rholist = rholist,
+      errflag = integer(length(rholist)), gap = path$gap, converged = path$converged
+    )
+  })
 }

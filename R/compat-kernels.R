@@ -21,37 +21,42 @@
 #' crossProdLasso(s[-1, -1], s[-1, 1], rho = 0.2)
 #' @export
 box_qp_f <- function(Q, u, b, rho, Maxiter = 10^3, tol = 10^-4) { # nolint: object_name_linter.
-  q <- check_quadratic_form(Q, "Q")
-  u <- check_coordinates(u, "u", q)
-  b <- check_coordinates(b, "b", q)
-  rho <- check_radii(rho, q)
-  fit <- native_box_qp(q, b - rho, b + rho, b + u, check_number(tol, "tol", lower = 0), check_limit(Maxiter, "Maxiter"))
-  check_kernel_result(fit$solution, fit$converged, "Q", "Maxiter")
+  with_memory_errors({
+    q <- check_quadratic_form(Q, "Q")
+    u <- check_coordinates(u, "u", q)
+    b <- check_coordinates(b, "b", q)
+    rho <- check_radii(rho, q)
+    tol <- check_number(tol, "tol", lower = 0)
+    fit <- native_box_qp(q, b - rho, b + rho, b + u, tol, check_limit(Maxiter, "Maxiter"))
+    check_kernel_result(fit$solution, fit$converged, "Q", "Maxiter")
 
-  # Subtracting b again would leave a coordinate that is on a bound a rounding error away from it.
-  u <- pmin(pmax(fit$solution - b, -rho), rho)
-  u[fit$solution <= b - rho] <- -rho[fit$solution <= b - rho]
-  u[fit$solution >= b + rho] <- rho[fit$solution >= b + rho]
-  lapply(list(grad_vec = 2 * fit$gradient, u = u), stats::setNames, variable_names(q))
+    # Subtracting b again would leave a coordinate that is on a bound a rounding error away from it.
+    u <- pmin(pmax(fit$solution - b, -rho), rho)
+    u[fit$solution <= b - rho] <- -rho[fit$solution <= b - rho]
+    u[fit$solution >= b + rho] <- rho[fit$solution >= b + rho]
+    lapply(list(grad_vec = 2 * fit$gradient, u = u), stats::setNames, variable_names(q))
+  })
 }
 
 #' @rdname box_qp_f
 #' @export
 crossProdLasso <- function(xtx, xty, rho, thr = 1e-4, maxit = 100, beta.init = NULL) { # nolint: object_name_linter.
-  gram <- check_quadratic_form(xtx, "xtx")
-  target <- check_coordinates(xty, "xty", gram)
-  rho <- check_radii(rho, gram)
-  start <- if (is.null(beta.init)) numeric(nrow(gram)) else check_coordinates(beta.init, "beta.init", gram)
-  fit <- native_lasso(gram, target, rho, start, check_number(thr, "thr", lower = 0), check_limit(maxit, "maxit"))
+  with_memory_errors({
+    gram <- check_quadratic_form(xtx, "xtx")
+    target <- check_coordinates(xty, "xty", gram)
+    rho <- check_radii(rho, gram)
+    start <- if (is.null(beta.init)) numeric(nrow(gram)) else check_coordinates(beta.init, "beta.init", gram)
+    fit <- native_lasso(gram, target, rho, start, check_number(thr, "thr", lower = 0), check_limit(maxit, "maxit"))
 
-  if (any(diag(gram) == 0 & abs(target) > rho) || (!fit$converged && escapes(gram, target, rho, fit$solution))) {
-    glassox_error(
-      "glassox_no_solution", "There is no solution at this `rho`: `xtx` is singular, and `xty` leads along a ",
-      "direction where the objective is unbounded below. A larger penalty helps."
-    )
-  }
-  check_kernel_result(fit$solution, fit$converged, "xtx", "maxit")
-  list(beta = stats::setNames(fit$solution, variable_names(gram)))
+    if (any(diag(gram) == 0 & abs(target) > rho) || (!fit$converged && escapes(gram, target, rho, fit$solution))) {
+      glassox_error(
+        "glassox_no_solution", "There is no solution at this `rho`: `xtx` is singular, and `xty` leads along a ",
+        "direction where the objective is unbounded below. A larger penalty helps."
+      )
+    }
+    check_kernel_result(fit$solution, fit$converged, "xtx", "maxit")
+    list(beta = stats::setNames(fit$solution, variable_names(gram)))
+  })
 }
 
 # Whether the lasso's objective falls for ever along the part of `beta` that `gram` maps to zero.

@@ -24,16 +24,20 @@
 #' if (requireNamespace("igraph", quietly = TRUE)) igraph::degree(igraph::as.igraph(fit))
 #' @export
 partial_cor <- function(fit, lambda = NULL) {
-  fit <- fit_at(fit, lambda)
-  edges <- packed_edges(fit$precisions[[1L]])
-  as_sparse_matrix(pack_entries(edges, edges$partial_cor, fit$p), fit$variables)
+  with_memory_errors({
+    fit <- fit_at(fit, lambda)
+    edges <- packed_edges(fit$precisions[[1L]])
+    as_sparse_matrix(pack_entries(edges, edges$partial_cor, fit$p), fit$variables)
+  })
 }
 
 #' @rdname partial_cor
 #' @export
 edge_list <- function(fit, lambda = NULL) {
-  fit <- fit_at(fit, lambda)
-  edge_frame(strongest_edges(fit), fit)
+  with_memory_errors({
+    fit <- fit_at(fit, lambda)
+    edge_frame(strongest_edges(fit), fit)
+  })
 }
 
 #' @rdname partial_cor

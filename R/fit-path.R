@@ -1,4 +1,21 @@
-# The steps of glassox() from a checked input to a solved path.
+# The one road from a checked input to a fit.
+
+# `input` is from covariance_input(), `grid` from penalty_grid() or given_grid(), and `start` is NULL or packed.
+fit_path <- function(input, grid, settings, threads, start = NULL, progress = FALSE, call = quote(glassox())) {
+  solved <- if (is.null(input$incomplete)) {
+    list(path = solve_path(input, grid, settings, start, threads, progress), input = input)
+  } else {
+    solve_incomplete_path(input, grid, settings, start, threads, progress)
+  }
+  finish_fit(solved$path, solved$input, settings, call, is_default = is.null(grid$lambda))
+}
+
+finish_fit <- function(path, input, settings, call, is_default) {
+  report_path(path, input, settings, is_default)
+  new_fit(path, input, settings, call)
+}
+
+given_grid <- function(lambda, input) penalty_grid(lambda, 1, NULL, input)
 
 penalty_grid <- function(lambda, nlambda, min_ratio, input) {
   if (!is.null(lambda)) lambda <- decreasing_penalties(check_penalties(lambda, "lambda"))

@@ -15,18 +15,20 @@
 #' round((covariance(fit) - fit$S) * sign(as.matrix(precision(fit))), 3)
 #' @export
 penalty_matrix <- function(fit, lambda = NULL) {
-  fit <- fit_at(fit, lambda)
-  check_memory(
-    24 * fit$p^2, paste("The dense penalty matrix of", fit$p, "variables"),
-    "The weights that differ from the lasso's are in `fit$edge_weights`."
-  )
-  is_as_given <- is.null(fit$refit_of) && is.null(fit$settings$shape)
-  penalties <- if (is.null(fit$refit_of)) unitless_penalties(fit) else refit_penalties(fit)
-  if (!is_as_given) {
-    variances <- fit_variances(fit)
-    penalties <- penalties * tcrossprod(sqrt(replace(variances, variances <= 0, 1)))
-  }
-  with_variable_names(unname(penalties), fit$variables)
+  with_memory_errors({
+    fit <- fit_at(fit, lambda)
+    check_memory(
+      24 * fit$p^2, paste("The dense penalty matrix of", fit$p, "variables"),
+      "The weights that differ from the lasso's are in `fit$edge_weights`."
+    )
+    is_as_given <- is.null(fit$refit_of) && is.null(fit$settings$shape)
+    penalties <- if (is.null(fit$refit_of)) unitless_penalties(fit) else refit_penalties(fit)
+    if (!is_as_given) {
+      variances <- fit_variances(fit)
+      penalties <- penalties * tcrossprod(sqrt(replace(variances, variances <= 0, 1)))
+    }
+    with_variable_names(unname(penalties), fit$variables)
+  })
 }
 
 unitless_penalties <- function(fit) {

@@ -15,21 +15,25 @@
 #' coef(glassox(swiss, lambda = 0.2))
 #' @export
 precision <- function(fit, lambda = NULL) {
-  fit <- fit_at(fit, lambda)
-  as_sparse_matrix(fit$precisions[[1L]], fit$variables)
+  with_memory_errors({
+    fit <- fit_at(fit, lambda)
+    as_sparse_matrix(fit$precisions[[1L]], fit$variables)
+  })
 }
 
 #' @rdname precision
 #' @export
 covariance <- function(fit, lambda = NULL) {
-  fit <- fit_at(fit, lambda)
-  check_memory(
-    8 * fit$p^2, paste("The dense covariance matrix of", fit$p, "variables"),
-    "Use the sparse precision(), from which Matrix::solve() gives chosen columns of the covariance."
-  )
-  inverse <- native_inverse(fit$precisions[[1L]], default_threads())
-  if (is.null(inverse)) input_error("`fit` has been altered: its precision is not positive definite. Fit it again.")
-  with_variable_names(inverse, fit$variables)
+  with_memory_errors({
+    fit <- fit_at(fit, lambda)
+    check_memory(
+      8 * fit$p^2, paste("The dense covariance matrix of", fit$p, "variables"),
+      "Use the sparse precision(), from which Matrix::solve() gives chosen columns of the covariance."
+    )
+    inverse <- native_inverse(fit$precisions[[1L]], default_threads())
+    if (is.null(inverse)) input_error("`fit` has been altered: its precision is not positive definite. Fit it again.")
+    with_variable_names(inverse, fit$variables)
+  })
 }
 
 #' @rdname precision

@@ -22,24 +22,26 @@
 #' @importFrom stats predict
 #' @export
 predict.glassox <- function(object, newdata, lambda = NULL, ...) {
-  check_penalty_name(...names(), "predict")
-  fit <- fit_at(check_fit(object, "object"), lambda)
-  if (missing(newdata)) input_error("`newdata` is missing. A fit does not keep its rows, so give those to predict.")
-  if (is.atomic(newdata) && is.null(dim(newdata)) && length(newdata) == fit$p) newdata <- t(newdata)
-  values <- read_new_data(newdata, fit, "newdata")
-  columns <- match_columns(values, fit)
-  infinite <- which(colSums(is.infinite(values)) > 0)
-  if (length(infinite) > 0L) {
-    input_error(
-      "`newdata` has infinite values in ", describe_variables(infinite, colnames(values), "column"),
-      ". Make them NA to have them predicted."
-    )
-  }
-  model <- unit_gaussian(fit)
-  scores <- (t(values[, columns, drop = FALSE]) - model$center) / model$scale
-  values[, columns] <- t(model$center + model$scale * conditional_means(model$precision, unname(scores)))
-  if (is.null(colnames(values))) colnames(values) <- fit$variables
-  values
+  with_memory_errors({
+    check_penalty_name(...names(), "predict")
+    fit <- fit_at(check_fit(object, "object"), lambda)
+    if (missing(newdata)) input_error("`newdata` is missing. A fit does not keep its rows, so give those to predict.")
+    if (is.atomic(newdata) && is.null(dim(newdata)) && length(newdata) == fit$p) newdata <- t(newdata)
+    values <- read_new_data(newdata, fit, "newdata")
+    columns <- match_columns(values, fit)
+    infinite <- which(colSums(is.infinite(values)) > 0)
+    if (length(infinite) > 0L) {
+      input_error(
+        "`newdata` has infinite values in ", describe_variables(infinite, colnames(values), "column"),
+        ". Make them NA to have them predicted."
+      )
+    }
+    model <- unit_gaussian(fit)
+    scores <- (t(values[, columns, drop = FALSE]) - model$center) / model$scale
+    values[, columns] <- t(model$center + model$scale * conditional_means(model$precision, unname(scores)))
+    if (is.null(colnames(values))) colnames(values) <- fit$variables
+    values
+  })
 }
 
 # The column of `values` that holds each variable of `fit`.

@@ -22,14 +22,16 @@
 #' edge_list(refit(fit))
 #' @export
 refit <- function(fit, lambda = NULL, threads = getOption("glassox.threads", 2), progress = interactive()) {
-  fit <- fit_at(fit, lambda)
-  refitted <- refit_graphs(fit, check_threads(threads), check_flag(progress, "progress"))[[1L]]
-  if (!is.null(refitted$failure)) refit_failure(refitted$failure, fit)
-  fit <- with_refit(fit, refitted)
-  fit$lambda <- 0
-  fit[selection_fields] <- NULL
-  class(fit) <- "glassox"
-  fit
+  with_memory_errors({
+    fit <- fit_at(fit, lambda)
+    refitted <- refit_graphs(fit, check_threads(threads), check_flag(progress, "progress"))[[1L]]
+    if (!is.null(refitted$failure)) refit_failure(refitted$failure, fit)
+    fit <- with_refit(fit, refitted)
+    fit$lambda <- 0
+    fit[selection_fields] <- NULL
+    class(fit) <- "glassox"
+    fit
+  })
 }
 
 # What select_network() had to add to each variance, as a share of it.

@@ -18,25 +18,27 @@
 #' @importFrom stats simulate
 #' @export
 simulate.glassox <- function(object, nsim = 1, seed = NULL, lambda = NULL, ...) {
-  check_penalty_name(...names(), "simulate")
-  fit <- fit_at(check_fit(object, "object"), lambda)
-  nsim <- check_number(nsim, "nsim", 0, .Machine$integer.max, whole = TRUE)
-  check_memory(40 * nsim * fit$p, paste("Simulating", count_of(nsim, "row")), "Make `nsim` smaller.")
-  if (is.null(seed)) {
-    if (is.null(globalenv()[[".Random.seed"]])) stats::runif(1L)
-    state <- globalenv()[[".Random.seed"]]
-  } else {
-    check_number(seed, "seed", -.Machine$integer.max, .Machine$integer.max)
-    before <- globalenv()[[".Random.seed"]]
-    on.exit(restore_stream(before))
-    set.seed(seed)
-    state <- structure(seed, kind = as.list(RNGkind()))
-  }
-  model <- unit_gaussian(fit)
-  noise <- matrix(stats::rnorm(nsim * fit$p), fit$p)
-  rows <- t(model$center + model$scale * if (nsim > 0) correlate(noise, model$precision) else noise)
-  colnames(rows) <- variable_labels(fit)
-  structure(as.data.frame(rows), seed = state)
+  with_memory_errors({
+    check_penalty_name(...names(), "simulate")
+    fit <- fit_at(check_fit(object, "object"), lambda)
+    nsim <- check_number(nsim, "nsim", 0, .Machine$integer.max, whole = TRUE)
+    check_memory(40 * nsim * fit$p, paste("Simulating", count_of(nsim, "row")), "Make `nsim` smaller.")
+    if (is.null(seed)) {
+      if (is.null(globalenv()[[".Random.seed"]])) stats::runif(1L)
+      state <- globalenv()[[".Random.seed"]]
+    } else {
+      check_number(seed, "seed", -.Machine$integer.max, .Machine$integer.max)
+      before <- globalenv()[[".Random.seed"]]
+      on.exit(restore_stream(before))
+      set.seed(seed)
+      state <- structure(seed, kind = as.list(RNGkind()))
+    }
+    model <- unit_gaussian(fit)
+    noise <- matrix(stats::rnorm(nsim * fit$p), fit$p)
+    rows <- t(model$center + model$scale * if (nsim > 0) correlate(noise, model$precision) else noise)
+    colnames(rows) <- variable_labels(fit)
+    structure(as.data.frame(rows), seed = state)
+  })
 }
 
 restore_stream <- function(state) {

@@ -2,12 +2,14 @@
 #' @method summary glassox
 #' @export
 summary.glassox <- function(object, lambda = NULL, ...) {
-  check_penalty_name(...names(), "summary")
-  fit <- fit_at_or_whole(object, lambda, "object")
-  path <- as.data.frame(fit)
-  if (!is.null(fit[["n"]])) path <- cbind(path, loglik = log_likelihood(fit), AIC = AIC(fit), BIC = BIC(fit))
-  network <- if (length(fit$lambda) == 1L) summarise_network(fit)
-  structure(c(list(description = describe_fit(fit), path = path), network), class = "summary.glassox")
+  with_memory_errors({
+    check_penalty_name(...names(), "summary")
+    fit <- fit_at_or_whole(object, lambda, "object")
+    path <- as.data.frame(fit)
+    if (!is.null(fit[["n"]])) path <- cbind(path, loglik = log_likelihood(fit), AIC = AIC(fit), BIC = BIC(fit))
+    network <- if (length(fit$lambda) == 1L) summarise_network(fit)
+    structure(c(list(description = describe_fit(fit), path = path), network), class = "summary.glassox")
+  })
 }
 
 #' @method print summary.glassox

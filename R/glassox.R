@@ -146,40 +146,17 @@ glassox <- function(x = NULL, lambda = NULL, ..., S = NULL, n = NULL, # nolint: 
                     tol = 1e-9, max_sweeps = 1000,
                     threads = getOption("glassox.threads", 2), progress = interactive(),
                     penalty = "lasso", shape = NULL, case_weights = NULL) {
-  if (...length() > 0L) unknown_argument_error(...names(), glassox_arguments())
-  settings <- c(
-    list(weights = NULL, zero = NULL, penalize_diagonal = check_flag(penalize_diagonal, "penalize_diagonal")),
-    data_settings(standardize, correlation, missing),
-    list(method = check_choice(method, "method", c("auto", "dpglasso", "glasso", "pglasso"))),
-    stopping_settings(tol, max_sweeps),
-    penalty_settings(penalty, shape)
-  )
-  threads <- check_threads(threads)
-  progress <- check_flag(progress, "progress")
+  with_memory_errors({
+    if (...length() > 0L) unknown_argument_error(...names(), glassox_arguments())
+    given <- environment()
+    settings <- check_settings(given)
+    threads <- check_threads(threads)
+    progress <- check_flag(progress, "progress")
 
-  input <- covariance_input(x, S, n, case_weights, settings, threads)
-  grid <- penalty_grid(lambda, nlambda, lambda_min_ratio, input)
-  if (!is.null(weights)) {
-    check_not_row_weights(weights)
-    settings$weights <- check_weights(weights, "weights", input$p, input$variables, settings$penalize_diagonal, threads)
-  }
-  if (length(input$dropped) > 0L) check_positions_unmoved(zero, input$dropped)
-  settings["zero"] <- list(check_zero(zero, input$p, input$variables))
-  start <- check_start(start, input, grid$lambda, threads)
-
-  solved <- if (is.null(input$incomplete)) {
-    list(path = solve_path(input, grid, settings, start, threads, progress), input = input)
-  } else {
-    solve_incomplete_path(input, grid, settings, start, threads, progress)
-  }
-  finish_fit(solved$path, solved$input, settings, match.call(), is_default = is.null(lambda))
-}
-
-stopping_settings <- function(tol, max_sweeps) {
-  list(tol = check_number(tol, "tol", lower = 0, open = TRUE), max_sweeps = check_limit(max_sweeps, "max_sweeps"))
-}
-
-finish_fit <- function(path, input, settings, call, is_default) {
-  report_path(path, input, settings, is_default)
-  new_fit(path, input, settings, call)
+    input <- covariance_input(x, S, n, case_weights, settings, threads)
+    grid <- penalty_grid(lambda, nlambda, lambda_min_ratio, input)
+    settings <- with_pair_settings(settings, given, input, threads)
+    start <- check_start(start, input, grid$lambda, threads)
+    fit_path(input, grid, settings, threads, start, progress, match.call())
+  })
 }

@@ -52,32 +52,34 @@
 #' @export
 plot.glassox <- function(x, type = NULL, lambda = NULL, labels = TRUE, layout = NULL, reorder = NULL, main = NULL,
                          ..., groups = NULL) {
-  check_fit(x, "x")
-  check_penalty_name(...names(), "plot")
-  type <- if (is.null(type)) default_plot_type(x, lambda, !is.null(groups)) else check_plot_type(type, x)
-  groups <- check_groups(groups, x, type)
-  fit <- if (any(type %in% c("network", "pattern")) || !is.null(lambda)) fit_at(x, lambda)
-  labels <- check_labels(labels, x)
-  if (!is.null(layout)) layout <- check_layout(layout, x)
-  reorder <- if (is.null(reorder)) x$p > fully_labelled else check_flag(reorder, "reorder")
+  with_memory_errors({
+    check_fit(x, "x")
+    check_penalty_name(...names(), "plot")
+    type <- if (is.null(type)) default_plot_type(x, lambda, !is.null(groups)) else check_plot_type(type, x)
+    groups <- check_groups(groups, x, type)
+    fit <- if (any(type %in% c("network", "pattern")) || !is.null(lambda)) fit_at(x, lambda)
+    labels <- check_labels(labels, x)
+    if (!is.null(layout)) layout <- check_layout(layout, x)
+    reorder <- if (is.null(reorder)) x$p > fully_labelled else check_flag(reorder, "reorder")
 
-  # Panels are placed inside one figure, so that the user's mfrow or layout() still holds.
-  old <- graphics::par("mar")
-  on.exit(graphics::par(mar = old))
-  graphics::par(mar = rep(0, 4L))
-  graphics::plot.new()
-  regions <- panel_regions(type)
-  result <- x
-  for (k in seq_along(type)) {
-    panel <- list(region = regions[[k]], main = if (k == 1L) main)
-    switch(type[k],
-      path = plot_path(x, panel, ...),
-      curve = plot_curve(x, panel, ...),
-      network = result <- plot_network(fit, panel, labels, layout, groups),
-      pattern = plot_pattern(fit, panel, labels, reorder)
-    )
-  }
-  invisible(result)
+    # Panels are placed inside one figure, so that the user's mfrow or layout() still holds.
+    old <- graphics::par("mar")
+    on.exit(graphics::par(mar = old))
+    graphics::par(mar = rep(0, 4L))
+    graphics::plot.new()
+    regions <- panel_regions(type)
+    result <- x
+    for (k in seq_along(type)) {
+      panel <- list(region = regions[[k]], main = if (k == 1L) main)
+      switch(type[k],
+        path = plot_path(x, panel, ...),
+        curve = plot_curve(x, panel, ...),
+        network = result <- plot_network(fit, panel, labels, layout, groups),
+        pattern = plot_pattern(fit, panel, labels, reorder)
+      )
+    }
+    invisible(result)
+  })
 }
 
 # Up to this many variables, every one is named.

@@ -89,5 +89,5 @@ fit_input <- function(input, path, plan, threads) {
   input$n <- input$n * plan$size_factor
   if (!is.null(plan$recipe)) return(do.call(plan$recipe, c(list(input), plan$arguments, list(threads = threads))))
   if (!is.null(path)) return(finish_fit(path, input, plan$settings, quote(glassox()), is_default = FALSE))
-  do.call(glassox, c(list(input, plan$lambda), plan$settings, list(threads = threads, progress = FALSE)))
+  fit_path(input, given_grid(plan$lambda, input), plan$settings, threads)
 }

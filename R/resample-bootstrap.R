@@ -33,29 +33,31 @@
 #' @export
 bootstrap_edges <- function(x, ..., resamples = 1000, level = 0.95, recipe = c("glassox", "select_network"),
                             threshold = 0.65) {
-  resamples <- check_resample_count(resamples, "resamples")
-  level <- check_number(level, "level", 0, 1, open = TRUE)
-  repeats_search <- check_choice(recipe, "recipe", c("glassox", "select_network")) == "select_network"
-  if (!repeats_search && !missing(threshold)) {
-    input_error("`threshold` belongs to select_network(). Add `recipe = \"select_network\"`, or leave it out.")
-  }
-  check_passed_arguments(...names(), "bootstrap_edges")
-  job <- resampling_job(x, ...)
-  fit <- if (repeats_search) select_network(job$data, ..., threshold = threshold) else one_penalty_fit(job, ...)
-  n <- nrow(job$x)
-  # A key and a value for each edge, and their copies while they are sorted.
-  check_resample_memory(resamples, 4 * n + 64 * fit$edges, "resamples")
+  with_memory_errors({
+    resamples <- check_resample_count(resamples, "resamples")
+    level <- check_number(level, "level", 0, 1, open = TRUE)
+    repeats_search <- check_choice(recipe, "recipe", c("glassox", "select_network")) == "select_network"
+    if (!repeats_search && !missing(threshold)) {
+      input_error("`threshold` belongs to select_network(). Add `recipe = \"select_network\"`, or leave it out.")
+    }
+    check_passed_arguments(...names(), "bootstrap_edges")
+    job <- resampling_job(x, ...)
+    fit <- if (repeats_search) select_network(job$data, ..., threshold = threshold) else one_penalty_fit(job, ...)
+    n <- nrow(job$x)
+    # A key and a value for each edge, and their copies while they are sorted.
+    check_resample_memory(resamples, 4 * n + 64 * fit$edges, "resamples")
 
-  rows <- lapply(seq_len(resamples), function(k) sample.int(n, replace = TRUE))
-  draws <- if (repeats_search) {
-    arguments <- replace(network_arguments("bootstrap_edges", ...), names(fit$settings), fit$settings)
-    fit_resamples(job, fit, rows, keyed_edges, "resample", find_network, arguments = arguments, threshold = threshold)
-  } else {
-    fit_resamples(job, fit, rows, keyed_edges, "resample")
-  }
-  edges <- tally_edges(keyed_edges(fit), draws, level, fit$p)
-  edges <- take_edges(edges, order(-edges$frequency, -abs(edges$partial_cor)))
-  structure(edge_frame(edges, fit), lambda = fit$lambda, resamples = length(draws))
+    rows <- lapply(seq_len(resamples), function(k) sample.int(n, replace = TRUE))
+    draws <- if (repeats_search) {
+      arguments <- replace(network_arguments("bootstrap_edges", ...), names(fit$settings), fit$settings)
+      fit_resamples(job, fit, rows, keyed_edges, "resample", find_network, arguments = arguments, threshold = threshold)
+    } else {
+      fit_resamples(job, fit, rows, keyed_edges, "resample")
+    }
+    edges <- tally_edges(keyed_edges(fit), draws, level, fit$p)
+    edges <- take_edges(edges, order(-edges$frequency, -abs(edges$partial_cor)))
+    structure(edge_frame(edges, fit), lambda = fit$lambda, resamples = length(draws))
+  })
 }
 
 # The dot in the name keeps the user's arguments from matching it.

@@ -58,22 +58,25 @@
 #' }
 #' @export
 select_cv <- function(x, ..., folds = 5, foldid = NULL) {
-  check_passed_arguments(...names(), "select_cv")
-  job <- resampling_job(x, ...)
-  n <- nrow(job$x)
-  if (is.null(foldid)) folds <- check_number(folds, "folds", 2, n, whole = TRUE)
-  foldid <- if (is.null(foldid)) sample(rep_len(seq_len(folds), n)) else check_foldid(foldid, job$kept)
-  held_out <- unname(split(seq_len(n), foldid, drop = TRUE))
-  path <- fit_all_rows(job, "select_cv", match.call(), ...)
-  check_fold_sizes(lengths(held_out), path$settings$correlation)
+  with_memory_errors({
+    check_passed_arguments(...names(), "select_cv")
+    job <- resampling_job(x, ...)
+    n <- nrow(job$x)
+    if (is.null(foldid)) folds <- check_number(folds, "folds", 2, n, whole = TRUE)
+    foldid <- if (is.null(foldid)) sample(rep_len(seq_len(folds), n)) else check_foldid(foldid, job$kept)
+    held_out <- unname(split(seq_len(n), foldid, drop = TRUE))
+    path <- fit_all_rows(job, "select_cv", match.call(), ...)
+    check_fold_sizes(lengths(held_out), path$settings$correlation)
 
-  # Negative rows name the training set by what it leaves out.
-  losses <- fit_resamples(job, path, lapply(held_out, `-`), held_out_losses, "fold")
-  # A mean over other folds than its neighbours' could not be compared with them, so a missing loss makes it NA.
-  losses <- do.call(cbind, lapply(losses, `[`, seq_along(path$lambda)))
-  scores <- list(score = rowMeans(losses), se = apply(losses, 1L, stats::sd) / sqrt(ncol(losses)))
-  foldid <- foldid[match(seq_along(job$kept), which(job$kept))]
-  new_selection(path, first_minimum(scores$score), scores, list(name = "cv", folds = length(held_out), foldid = foldid))
+    # Negative rows name the training set by what it leaves out.
+    losses <- fit_resamples(job, path, lapply(held_out, `-`), held_out_losses, "fold")
+    # A mean over other folds than its neighbours' could not be compared with them, so a missing loss makes it NA.
+    losses <- do.call(cbind, lapply(losses, `[`, seq_along(path$lambda)))
+    scores <- list(score = rowMeans(losses), se = apply(losses, 1L, stats::sd) / sqrt(ncol(losses)))
+    foldid <- foldid[match(seq_along(job$kept), which(job$kept))]
+    criterion <- list(name = "cv", folds = length(held_out), foldid = foldid)
+    new_selection(path, first_minimum(scores$score), scores, criterion)
+  })
 }
 
 # Gives the folds of the rows that are kept.

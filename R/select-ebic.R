@@ -35,20 +35,22 @@
 #' @export
 select_ebic <- function(fit, gamma = 0.5, refit = FALSE, threads = getOption("glassox.threads", 2),
                         progress = interactive()) {
-  check_fit(fit)
-  gamma <- check_number(gamma, "gamma", lower = 0)
-  path <- whole_path(fit)
-  criterion <- list(name = "ebic", gamma = gamma)
-  score <- ebic(path, gamma)
-  if (check_flag(refit, "refit")) {
-    criterion$refit <- TRUE
-    refits <- refit_graphs(path, check_threads(threads), check_flag(progress, "progress"))
-    score <- refit_scores(refits, path, gamma)
-    if (all(is.na(score))) refit_failure(refits[[1L]]$failure, subset_fit(path, 1L))
-    stopped <- Filter(function(refitted) isFALSE(refitted$converged), refits[!is.na(score)])
-    if (length(stopped) > 0L) warn_refit_stopped(stopped[[1L]], path)
-  }
-  new_selection(path, first_minimum(score), list(score = score), criterion)
+  with_memory_errors({
+    check_fit(fit)
+    gamma <- check_number(gamma, "gamma", lower = 0)
+    path <- whole_path(fit)
+    criterion <- list(name = "ebic", gamma = gamma)
+    score <- ebic(path, gamma)
+    if (check_flag(refit, "refit")) {
+      criterion$refit <- TRUE
+      refits <- refit_graphs(path, check_threads(threads), check_flag(progress, "progress"))
+      score <- refit_scores(refits, path, gamma)
+      if (all(is.na(score))) refit_failure(refits[[1L]]$failure, subset_fit(path, 1L))
+      stopped <- Filter(function(refitted) isFALSE(refitted$converged), refits[!is.na(score)])
+      if (length(stopped) > 0L) warn_refit_stopped(stopped[[1L]], path)
+    }
+    new_selection(path, first_minimum(score), list(score = score), criterion)
+  })
 }
 
 ebic <- function(fit, gamma) -2 * log_likelihood(fit) + fit$edges * (log(required_n(fit)) + 4 * gamma * log(fit$p))

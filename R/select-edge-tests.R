@@ -30,22 +30,24 @@
 #' @export
 test_edges <- function(x = NULL, ..., level = 0.95, adjust = "BH", threads = getOption("glassox.threads", 2),
                        progress = interactive()) {
-  level <- check_number(level, "level", 0, 1, open = TRUE)
-  adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
-  arguments <- network_arguments("test_edges", ...)
-  input <- sized_input(x, ..., threads = threads)
-  if (input$n < 5) input_error("The tests need at least 5 observations, and there are ", format(input$n), ".")
-  check_memory(100 * input$p^2, paste("A table of all pairs of", input$p, "variables"), "Test fewer variables.")
-  threads <- check_threads(threads)
-  progress <- check_flag(progress, "progress")
+  with_memory_errors({
+    level <- check_number(level, "level", 0, 1, open = TRUE)
+    adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
+    arguments <- network_arguments("test_edges", ...)
+    input <- sized_input(x, ..., threads = threads)
+    if (input$n < 5) input_error("The tests need at least 5 observations, and there are ", format(input$n), ".")
+    check_memory(100 * input$p^2, paste("A table of all pairs of", input$p, "variables"), "Test fewer variables.")
+    threads <- check_threads(threads)
+    progress <- check_flag(progress, "progress")
 
-  estimate <- if (input$n >= 3 * input$p && is.null(input$incomplete)) sample_estimate(input, arguments, threads)
-  if (is.null(estimate)) estimate <- debiased_estimate(input, arguments, threads, progress)
-  warn_approximate_tests(estimate$fit)
-  tests <- fisher_tests(estimate, level)
-  tests$p_adjusted <- stats::p.adjust(tests$p_value, adjust)
-  tests <- take_edges(tests, order(tests$p_value, -abs(tests$partial_cor)))
-  structure(edge_frame(tests, estimate$fit), method = estimate$method)
+    estimate <- if (input$n >= 3 * input$p && is.null(input$incomplete)) sample_estimate(input, arguments, threads)
+    if (is.null(estimate)) estimate <- debiased_estimate(input, arguments, threads, progress)
+    warn_approximate_tests(estimate$fit)
+    tests <- fisher_tests(estimate, level)
+    tests$p_adjusted <- stats::p.adjust(tests$p_value, adjust)
+    tests <- take_edges(tests, order(tests$p_value, -abs(tests$partial_cor)))
+    structure(edge_frame(tests, estimate$fit), method = estimate$method)
+  })
 }
 
 # An estimate is a dense `precision`, the `fit` behind it, and the number of others that each variable is `given`.

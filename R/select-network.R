@@ -49,13 +49,15 @@
 #' @export
 select_network <- function(x = NULL, ..., threshold = 0.65, threads = getOption("glassox.threads", 2),
                            progress = interactive()) {
-  threshold <- check_threshold(threshold)
-  arguments <- network_arguments("select_network", ...)
-  input <- sized_input(x, ..., threads = threads)
-  network <- find_network(input, arguments, threshold, check_threads(threads), check_flag(progress, "progress"))
-  network$call <- network$path$call <- call_without_data(match.call())
-  if (network$edges == 0) glassox_warning("glassox_path_end", describe_empty_network(network))
-  network
+  with_memory_errors({
+    threshold <- check_threshold(threshold)
+    arguments <- network_arguments("select_network", ...)
+    input <- sized_input(x, ..., threads = threads)
+    network <- find_network(input, arguments, threshold, check_threads(threads), check_flag(progress, "progress"))
+    network$call <- network$path$call <- call_without_data(match.call())
+    if (network$edges == 0) glassox_warning("glassox_path_end", describe_empty_network(network))
+    network
+  })
 }
 
 check_threshold <- function(threshold) check_number(threshold, "threshold", 0.1, 0.999)

@@ -26,24 +26,26 @@
 #' plot(net)
 #' @export
 select_stars <- function(x, ..., threshold = 0.1, subsamples = 20, subsample_size = NULL) {
-  threshold <- check_number(threshold, "threshold", 0, 1, open = TRUE)
-  subsamples <- check_resample_count(subsamples, "subsamples")
-  check_passed_arguments(...names(), "select_stars")
-  job <- resampling_job(x, ...)
-  n <- nrow(job$x)
-  if (n < 3L) input_error("`x` has too few rows to subsample: ", n, ". Give it at least 3.")
-  if (is.null(subsample_size)) subsample_size <- floor(if (n > 144) 10 * sqrt(n) else 0.8 * n)
-  subsample_size <- check_number(subsample_size, "subsample_size", 2, n - 1, whole = TRUE)
-  path <- fit_all_rows(job, "select_stars", match.call(), ...)
-  check_resample_memory(subsamples, 4 * subsample_size + 8 * sum(path$edges + path$p), "subsamples")
+  with_memory_errors({
+    threshold <- check_number(threshold, "threshold", 0, 1, open = TRUE)
+    subsamples <- check_resample_count(subsamples, "subsamples")
+    check_passed_arguments(...names(), "select_stars")
+    job <- resampling_job(x, ...)
+    n <- nrow(job$x)
+    if (n < 3L) input_error("`x` has too few rows to subsample: ", n, ". Give it at least 3.")
+    if (is.null(subsample_size)) subsample_size <- floor(if (n > 144) 10 * sqrt(n) else 0.8 * n)
+    subsample_size <- check_number(subsample_size, "subsample_size", 2, n - 1, whole = TRUE)
+    path <- fit_all_rows(job, "select_stars", match.call(), ...)
+    check_resample_memory(subsamples, 4 * subsample_size + 8 * sum(path$edges + path$p), "subsamples")
 
-  rows <- lapply(seq_len(subsamples), function(k) sample.int(n, subsample_size))
-  graphs <- fit_resamples(job, path, rows, graph_keys, "subsample")
-  solved <- lapply(seq_along(path$lambda), function(k) lapply(graphs[lengths(graphs) >= k], `[[`, k))
-  score <- vapply(solved, instability, 0, p = path$p)
-  index <- max(sum(cumsum(is.na(score) | score > threshold) == 0L), 1L)
-  criterion <- list(name = "stars", threshold = threshold, subsamples = subsamples, subsample_size = subsample_size)
-  new_selection(path, index, list(score = score, subsamples = lengths(solved)), criterion)
+    rows <- lapply(seq_len(subsamples), function(k) sample.int(n, subsample_size))
+    graphs <- fit_resamples(job, path, rows, graph_keys, "subsample")
+    solved <- lapply(seq_along(path$lambda), function(k) lapply(graphs[lengths(graphs) >= k], `[[`, k))
+    score <- vapply(solved, instability, 0, p = path$p)
+    index <- max(sum(cumsum(is.na(score) | score > threshold) == 0L), 1L)
+    criterion <- list(name = "stars", threshold = threshold, subsamples = subsamples, subsample_size = subsample_size)
+    new_selection(path, index, list(score = score, subsamples = lengths(solved)), criterion)
+  })
 }
 
 # The diagonal is left in: every graph has it, so it adds no instability.

@@ -2,44 +2,74 @@
 #'
 #' `precision()` gives the estimate at one penalty, and `coef()` is the same. `covariance()` gives its inverse.
 #'
+#' @section Units:
+#' By default both matrices are in the units of the matrix `S` that was fitted. A fit to observations standardises them
+#' unless `standardize = FALSE`, so its `covariance()` then estimates their **correlation** matrix. The first such call
+#' of a session that leaves `units` out says so, in a message of class `glassox_standardised_units`.
+#'
+#' With `units = "data"` the fit's `scale` is put back, which is what a portfolio or a Mahalanobis distance needs. After
+#' a rank or polychoric correlation, that scale is the standard deviation of the observed values. A fit to a covariance
+#' matrix is in the units of the data already, and a fit to a correlation matrix does not know them.
+#'
+#' A penalty on the diagonal adds `lambda` to each variance of `S`. To keep the variances of the data, fit with
+#' `penalize_diagonal = FALSE`.
+#'
 #' @param fit,object A result of [glassox()], or of a selection such as [select_ebic()].
 #' @param lambda A penalty on the path, to at least seven digits; nothing is interpolated. It may be left out if the
 #'   object holds one penalty or a selected one.
-#' @param ... Not used.
+#' @param ... For methods. A fit refuses any other argument, or in `coef()` warns of it.
+#' @param units `"S"` for the units of the matrix that was fitted, or `"data"` for those of the observations.
 #' @return For `precision()` and `coef()`, a symmetric sparse matrix of class `dsCMatrix`. For `covariance()`, a dense
 #'   base matrix. Both carry the variables' names.
+#' @seealso [handovers] for other packages that have a `precision()`.
 #' @examples
-#' fit <- glassox(swiss, lambda = c(0.4, 0.2))
+#' fit <- glassox(swiss, lambda = c(0.4, 0.2), penalize_diagonal = FALSE)
 #' precision(fit, lambda = 0.4)
-#' round(covariance(fit, lambda = 0.4), 2)
+#' round(covariance(fit, lambda = 0.4, units = "S"), 2)
+#' round(covariance(fit, lambda = 0.4, units = "data"))
 #' coef(glassox(swiss, lambda = 0.2))
 #' @export
-precision <- function(fit, lambda = NULL) {
+precision <- function(fit, lambda = NULL, ...) UseMethod("precision")
+
+#' @rdname precision
+#' @export
+precision.glassox <- function(fit, lambda = NULL, ..., units = c("S", "data")) {
   with_memory_errors({
+    refuse_unused("precision", ...)
     fit <- fit_at(fit, lambda)
-    as_sparse_matrix(fit$precisions[[1L]], fit$variables)
+    as_sparse_matrix(rescale_precision(fit$precisions[[1L]], unit_scale(fit, units), fit$variables), fit$variables)
   })
 }
 
 #' @rdname precision
 #' @export
-covariance <- function(fit, lambda = NULL) {
+covariance <- function(fit, lambda = NULL, ...) UseMethod("covariance")
+
+#' @export
+covariance.default <- function(fit, ...) not_a_fit_error(fit, "covariance")
+
+#' @rdname precision
+#' @export
+covariance.glassox <- function(fit, lambda = NULL, ..., units = c("S", "data")) {
   with_memory_errors({
+    refuse_unused("covariance", ...)
     fit <- fit_at(fit, lambda)
+    scale <- unit_scale(fit, units)
     check_memory(
-      8 * fit$p^2, paste("The dense covariance matrix of", fit$p, "variables"),
+      (if (is.null(scale)) 8 else 16) * fit$p^2, paste("The dense covariance matrix of", fit$p, "variables"),
       "Use the sparse precision(), from which Matrix::solve() gives chosen columns of the covariance."
     )
     inverse <- native_inverse(fit$precisions[[1L]], default_threads())
     if (is.null(inverse)) input_error("`fit` has been altered: its precision is not positive definite. Fit it again.")
-    with_variable_names(inverse, fit$variables)
+    if (missing(units)) tell_units(fit)
+    with_variable_names(rescale_covariance(inverse, scale, fit$variables), fit$variables)
   })
 }
 
 #' @rdname precision
 #' @importFrom stats coef
 #' @export
-coef.glassox <- function(object, lambda = NULL, ...) {
-  check_penalty_name(...names(), "coef")
-  precision(object, lambda)
+coef.glassox <- function(object, lambda = NULL, ..., units = c("S", "data")) {
+  warn_of_unused("coef", ...)
+  precision(object, lambda, units = units)
 }

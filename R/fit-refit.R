@@ -21,8 +21,15 @@
 #' edge_list(fit)
 #' edge_list(refit(fit))
 #' @export
-refit <- function(fit, lambda = NULL, threads = getOption("glassox.threads", 2), progress = interactive()) {
+refit <- function(fit, lambda = NULL, threads = getOption("glassox.threads", 2), progress = interactive(), ...) {
+  UseMethod("refit")
+}
+
+#' @export
+refit.glassox <- function(fit, lambda = NULL, threads = getOption("glassox.threads", 2), progress = interactive(),
+                          ...) {
   with_memory_errors({
+    refuse_unused("refit", ...)
     fit <- fit_at(fit, lambda)
     refitted <- refit_graphs(fit, check_threads(threads), check_flag(progress, "progress"))[[1L]]
     if (!is.null(refitted$failure)) refit_failure(refitted$failure, fit)

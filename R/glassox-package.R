@@ -66,4 +66,5 @@
 #' options(old)
 #' @keywords internal
 #' @aliases glassox-package NULL
+#' @importFrom Matrix sparseMatrix
 "_PACKAGE"

@@ -1,0 +1,106 @@
+#' Hand a fit to other packages
+#'
+#' These methods give a fit in the forms that other packages take. None of those packages is needed until it is used.
+#'
+#' @section Matrices:
+#' [precision()] and [partial_cor()] give sparse matrices of the package Matrix. `library(glassox)` attaches Matrix too,
+#' so `diag()`, `t()`, `det()`, `rowSums()` and `cov2cor()` work on them. `as.matrix()` of a fit gives its partial
+#' correlations as a base matrix, which is what `qgraph::qgraph()`, bootnet and networktools take. qgraph's measures of
+#' centrality and clustering also take the fit itself.
+#'
+#' @section igraph:
+#' igraph reads the attribute `weight` as a strength in its layouts and communities, but as a **length** in
+#' `betweenness()`, `closeness()`, `distances()` and every other function of shortest paths. Those would take the
+#' strongest edges for the longest, without a word. Give them `weights = igraph::E(graph)$distance`.
+#'
+#' @section Functions of the same name:
+#' The packages generics, lme4 and pulsar also have a `refit()`, and yardstick a `precision()`. In whichever order they
+#' and glassox are attached, a fit reaches the method here, and their own objects reach theirs.
+#'
+#' @param x A result of [glassox()], of a selection such as [select_network()], or of [refit()].
+#' @param lambda A penalty on the path. It may be left out when `x` holds one penalty or a selected one. `tidy()` and
+#'   `glance()` of a path then give every penalty.
+#' @param ... Any other argument has no effect, and gets a warning.
+#' @return
+#' `as.matrix()` gives the partial correlations, with a zero diagonal and the variables' names.
+#'
+#' `igraph::as.igraph()` gives an undirected graph with a vertex for each variable. Its edges have the attributes
+#' `partial_cor`, its absolute value `weight`, and `distance`, which is `1 / weight`.
+#'
+#' `generics::tidy()`, which broom also exports, gives the data frame of [edge_list()]. For a whole path it has the edges
+#' of each penalty in turn, and a first column `lambda`.
+#'
+#' `generics::glance()` gives a data frame with a row for each penalty: the columns of [as.data.frame.glassox()], and
+#' `logLik`, `AIC`, `BIC` and `nobs`, which are `NA` if the sample size is not known.
+#' @seealso `vignette("questionnaire", package = "glassox")` for glassox as the estimator inside bootnet,
+#'   NetworkComparisonTest and pulsar.
+#' @examples
+#' net <- select_network(swiss)
+#' round(as.matrix(net), 2)
+#'
+#' if (requireNamespace("igraph", quietly = TRUE)) {
+#'   graph <- igraph::as.igraph(net)
+#'   igraph::betweenness(graph, weights = igraph::E(graph)$distance)
+#' }
+#'
+#' if (requireNamespace("generics", quietly = TRUE)) generics::glance(net)
+#' @name handovers
+NULL
+
+#' @rdname handovers
+#' @export
+as.matrix.glassox <- function(x, lambda = NULL, ...) {
+  with_memory_errors({
+    warn_of_unused("as.matrix", ...)
+    fit <- fit_at(check_fit(x, "x"), lambda)
+    check_memory(8 * fit$p^2, paste("The dense matrix of", fit$p, "variables"), "Use the sparse partial_cor().")
+    edges <- packed_edges(fit$precisions[[1L]])
+    with_variable_names(unpack_dense(pack_entries(edges, edges$partial_cor, fit$p)), fit$variables)
+  })
+}
+
+# qgraph's functions read a network through this generic.
+#' @exportS3Method qgraph::getWmat
+getWmat.glassox <- function(x, ...) as.matrix(x, ...) # nolint: object_name_linter.
+
+#' @rdname handovers
+#' @exportS3Method igraph::as.igraph
+as.igraph.glassox <- function(x, lambda = NULL, ...) { # nolint: object_name_linter.
+  with_memory_errors({
+    warn_of_unused("as.igraph", ...)
+    fit <- fit_at(x, lambda)
+    edges <- strongest_edges(fit)
+    graph <- igraph::make_empty_graph(fit$p, directed = FALSE)
+    graph <- igraph::set_vertex_attr(graph, "name", value = variable_labels(fit))
+    strength <- abs(edges$partial_cor)
+    values <- list(weight = strength, partial_cor = edges$partial_cor, distance = 1 / strength)
+    igraph::add_edges(graph, as.vector(rbind(edges$from, edges$to)), attr = values)
+  })
+}
+
+#' @rdname handovers
+#' @exportS3Method generics::tidy
+tidy.glassox <- function(x, lambda = NULL, ...) { # nolint: object_name_linter.
+  with_memory_errors({
+    warn_of_unused("tidy", ...)
+    fit <- fit_at_or_whole(x, lambda, "x")
+    if (length(fit$lambda) == 1L) edge_list(fit) else path_edge_list(fit)
+  })
+}
+
+path_edge_list <- function(fit) {
+  check_memory(
+    64 * sum(as.double(fit$edges)), paste("The edges of", length(fit$lambda), "penalties"), "Choose one with `lambda`."
+  )
+  edges <- lapply(seq_along(fit$lambda), function(k) strongest_edges(subset_fit(fit, k)))
+  edge_frame(c(list(lambda = rep(fit$lambda, fit$edges)), do.call(Map, c(c, edges))), fit)
+}
+
+#' @rdname handovers
+#' @exportS3Method generics::glance
+glance.glassox <- function(x, lambda = NULL, ...) { # nolint: object_name_linter.
+  warn_of_unused("glance", ...)
+  fit <- fit_at_or_whole(x, lambda, "x")
+  if (is.null(fit[["n"]])) fit[["n"]] <- NA_real_
+  cbind(as.data.frame(fit), logLik = log_likelihood(fit), AIC = AIC(fit), BIC = BIC(fit), nobs = fit[["n"]])
+}

@@ -100,7 +100,7 @@ impl Value {
         unsafe { Self::atomic(INTSXP, INTEGER, values.map(integer)) }
     }
 
-    fn texts<'a>(values: impl ExactSizeIterator<Item = &'a str>) -> Self {
+    pub fn texts<'a>(values: impl ExactSizeIterator<Item = &'a str>) -> Self {
         let count = values.len();
         let vector = Self::vector(STRSXP, count);
         let strings = vector.as_sexp();

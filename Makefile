@@ -11,9 +11,9 @@ CARGO_FLAGS = --release --locked --workspace --manifest-path src/rust/Cargo.toml
 
 override CARGO_TARGET_DIR := $(if $(filter /%,$(CARGO_TARGET_DIR)),,$(CURDIR)/)$(CARGO_TARGET_DIR)
 export CARGO_TARGET_DIR
-export PATH := $(PATH):$(HOME)/.cargo/bin
+export PATH := $(shell sh tools/find-rust.sh 2>/dev/null || echo "$$PATH")
 
-.PHONY: help demo install library test acceptance soak torture lint docs dist check oldest-rust debian13 aarch64 bench paper clean
+.PHONY: help demo install library test acceptance soak torture lint docs dist check oldest-rust debian13 aarch64 apple bench paper clean
 .NOTPARALLEL:
 
 help: ## list the targets
@@ -29,11 +29,13 @@ library: needs-build
 	mkdir -p "$(LIBRARY)"
 	R CMD INSTALL --library="$(LIBRARY)" .
 
-test: needs-test library ## run the Rust and R tests
+test: needs-test library ## run the Rust and R tests, and those of the build scripts
 	$(RSCRIPT) tools/test.R $(CARGO_FLAGS)
 
-acceptance: library ## run the hard inputs in SHARED
-	$(RSCRIPT) "$(SHARED)/acceptance/run.R"
+acceptance: needs-acceptance library ## run the hard matrices, users' tables, real rows and handovers in SHARED
+	failed=0; for checks in run frames real_data handovers; do \
+	  echo "== $$checks =="; $(RSCRIPT) "$(SHARED)/acceptance/$$checks.R" || failed=1; \
+	done; exit $$failed
 
 soak: needs-test library ## fit 100,000 random problems; ARGS=help lists the options
 	$(RSCRIPT) tools/soak/run.R $(ARGS)
@@ -63,6 +65,9 @@ debian13: needs-chroot dist ## run the demo and the tests, and install the tarba
 
 aarch64: needs-chroot ## run the core's tests on 64-bit ARM, under qemu; ARGS go to the test programs
 	sh tools/debian13.sh 'sh tools/test-aarch64.sh $(ARGS)'
+
+apple: needs-build ## check that the code compiles for macOS, on ARM and on x86-64
+	sh tools/check-apple.sh
 
 bench: needs-bench library ## run the benchmarks; ARGS=help lists the options
 	$(RSCRIPT) bench/run.R bench data="$(SHARED)/data" $(ARGS)

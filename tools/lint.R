@@ -5,7 +5,7 @@ library(testthat)
 library(glassox)
 shared_definitions <- c(
   setdiff(Sys.glob("bench/*.R"), c("bench/run.R", "bench/child.R")),
-  Sys.glob(c("vignettes/results/*.R", "tests/testthat/helper*.R")),
+  Sys.glob(c("vignettes/results/*.R", "tests/testthat/helper*.R", "tools/tests/helper*.R")),
   file.path("tools/soak", c("draw.R", "judge.R", "problems.R"))
 )
 for (file in shared_definitions) source(file)

@@ -1,9 +1,9 @@
 #!/bin/sh
 # Installs what a task needs and is missing, on Debian and its relatives; elsewhere it says what to install.
 # A task goes on without the optional R packages that cannot be had.
-# Usage: tools/setup.sh build|test|torture|lint|dist|bench|chroot
+# Usage: tools/setup.sh build|test|acceptance|torture|lint|dist|bench|chroot
 set -e
-PATH="$PATH:$HOME/.cargo/bin:/usr/sbin"
+PATH="$(sh tools/find-rust.sh 2>/dev/null || echo "$PATH:$HOME/.cargo/bin"):/usr/sbin"
 
 # The packages that DESCRIPTION suggests, less R's own.
 suggested=$(sed -n '/^Suggests:/,/^[A-Z]/s/^ *\([A-Za-z0-9.]*\)\( (.*)\)\{0,1\},\{0,1\}$/\1/p' DESCRIPTION |
@@ -12,7 +12,8 @@ suggested=$(sed -n '/^Suggests:/,/^[A-Z]/s/^ *\([A-Za-z0-9.]*\)\( (.*)\)\{0,1\},
 commands="Rscript cc cargo rustc" packages="Matrix" optional=""
 case "$1" in
   build) ;;
-  test) packages="$packages testthat withr" optional=$suggested ;;
+  test) commands="$commands xz" packages="$packages testthat withr" optional=$suggested ;;
+  acceptance) packages="$packages ALL Biobase generics glasso haven huge igraph psych qgraph" ;;
   torture) commands="$commands valgrind" packages="$packages withr" ;;
   lint) packages="$packages testthat withr lintr roxygen2" optional=$suggested ;;
   dist)
@@ -21,7 +22,7 @@ case "$1" in
     ;;
   bench) packages="$packages glasso huge igraph processx psych ALL" ;;
   chroot) commands="debootstrap git unshare" packages="" ;;
-  *) echo "usage: $0 build|test|torture|lint|dist|bench|chroot" >&2; exit 2 ;;
+  *) echo "usage: $0 build|test|acceptance|torture|lint|dist|bench|chroot" >&2; exit 2 ;;
 esac
 
 has() { command -v "$1" >/dev/null; }
@@ -56,7 +57,7 @@ debian_name() {
     checkbashisms) echo devscripts ;;
     unshare) echo util-linux ;;
     debootstrap | git | pandoc | qpdf | valgrind) echo "$1" ;;
-    ALL | Biobase | SummarizedExperiment) echo "r-bioc-$1" | tr '[:upper:]' '[:lower:]' ;;
+    ALL | Biobase | DelayedArray | SummarizedExperiment) echo "r-bioc-$1" | tr '[:upper:]' '[:lower:]' ;;
     *) echo "r-cran-$1" | tr '[:upper:]' '[:lower:]' ;;
   esac
 }
@@ -89,7 +90,7 @@ if [ -n "$needed" ]; then
   if ! has apt-get; then
     echo "Please install these, then try again:" $needed >&2
     echo "Rscript is R 4.2 or later, cc a C compiler, and cargo and rustc are at https://rustup.rs." >&2
-    echo "R packages come from CRAN, and ALL from Bioconductor." >&2
+    echo "R packages come from CRAN, and ALL and Biobase from Bioconductor." >&2
     exit 1
   fi
   as_root apt-get update -qq

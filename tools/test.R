@@ -1,4 +1,5 @@
-# Runs testthat, and the cargo tests with this script's arguments on each instruction set. The last line counts all.
+# Runs testthat on the package and on the build scripts, and the cargo tests with this script's arguments on each
+# instruction set. The last line counts all.
 
 run_cargo_tests <- function(instructions, flags) {
   cat("Cargo tests with GLASSOX_SIMD=", instructions, "\n", sep = "")
@@ -14,11 +15,10 @@ run_cargo_tests <- function(instructions, flags) {
   c(passed = count("passed"), failed = max(count("failed"), broken), skipped = count("ignored"))
 }
 
-run_r_tests <- function() {
+run_r_tests <- function(folder, ...) {
   Sys.setenv(NOT_CRAN = "true")
   tests <- as.data.frame(testthat::test_dir(
-    "tests/testthat",
-    package = "glassox", load_package = "installed", stop_on_failure = FALSE,
+    folder, ..., stop_on_failure = FALSE,
     reporter = testthat::SummaryReporter$new(show_praise = FALSE, max_reports = Inf)
   ))
   failed <- tests$failed > 0 | tests$error
@@ -26,7 +26,8 @@ run_r_tests <- function() {
 }
 
 cargo_counts <- lapply(c("best", "avx2", "plain"), run_cargo_tests, commandArgs(trailingOnly = TRUE))
-counts <- Reduce(`+`, cargo_counts, run_r_tests())
+r_counts <- run_r_tests("tests/testthat", package = "glassox", load_package = "installed") + run_r_tests("tools/tests")
+counts <- Reduce(`+`, cargo_counts, r_counts)
 shown <- counts[c(TRUE, TRUE, counts[["skipped"]] > 0)]
 cat("\n", paste(shown, names(shown), collapse = ", "), "\n", sep = "")
 quit(status = as.integer(counts[["failed"]] > 0))

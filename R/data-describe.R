@@ -4,7 +4,7 @@ describe_observations <- function(data) {
   list(
     rows = nrow(data$x), weighted = is_weighted(data), incomplete = anyNA(data$x), ordinal = data$ordinal,
     reliability = if (!is.null(data$ordinal)) ordinal_reliability(data$x, data$ordinal),
-    codes = data$codes
+    thresholds = ordinal_thresholds(data), codes = data$codes
   )
 }
 

@@ -9,9 +9,17 @@
 #' The likelihood is that of the matrix `S` which was fitted, so of the standardised variables by default. It needs the
 #' number of observations: give `n` to [glassox()] along with `S`.
 #'
+#' With `newdata` it is the sum of the log densities of those rows, which shows how well the fit predicts them. They are
+#' first centred and scaled as the fitted rows were, and a row with gaps counts by the values that it has. The density is
+#' the Gaussian one of [predict.glassox()], whatever the kind of correlation. A fit that was made from `S` takes centred
+#' rows on the scale of `S`.
+#'
 #' @param object A result of [glassox()], of a selection such as [select_ebic()], or of [refit()].
 #' @param lambda A penalty on the path, or `NULL` for all that the object holds.
-#' @param ... For `AIC()` and `BIC()`, more models to compare.
+#' @param ... For `AIC()` and `BIC()`, more models to compare. Elsewhere they have no effect, and get a warning.
+#' @param newdata Other rows, as for [predict.glassox()].
+#' @param units `"S"` for the density on the scale of `S`, or `"data"` for that of the observations in their own units.
+#'   Use `"data"` to compare fits that were scaled differently, such as fits to different rows.
 #' @param k The cost of one parameter.
 #' @return `logLik()` gives an object of class `"logLik"` with the attributes `df` and `nobs`, and `nobs()` the number
 #'   of observations.
@@ -24,30 +32,54 @@
 #' sparse <- refit(fit, fit$lambda[2])
 #' dense <- refit(fit, fit$lambda[4])
 #' AIC(sparse, dense)
+#'
+#' # Which penalty predicts other rows best?
+#' logLik(glassox(swiss[1:30, ], nlambda = 6), newdata = swiss[31:47, ])
 #' @importFrom stats logLik nobs AIC BIC
 #' @export
-logLik.glassox <- function(object, lambda = NULL, ...) {
-  check_penalty_name(...names(), "logLik")
-  fit <- fit_at_or_whole(object, lambda, "object")
-  class <- c(if (length(fit$lambda) > 1L) "glassox_path_loglik", "logLik")
-  structure(log_likelihood(fit), df = fit$edges + as.double(fit$p), nobs = required_n(fit), class = class)
+logLik.glassox <- function(object, lambda = NULL, ..., newdata = NULL, units = c("S", "data")) {
+  with_memory_errors({
+    warn_of_unused("logLik", ...)
+    fit <- fit_at_or_whole(object, lambda, "object")
+    scale <- unit_scale(fit, units)
+    if (is.null(newdata)) {
+      value <- log_likelihood(fit)
+      count <- observed <- required_n(fit)
+    } else {
+      scores <- new_scores(newdata, fit)
+      value <- rows_log_likelihood(fit, scores, default_threads())
+      count <- nrow(scores)
+      observed <- colSums(!is.na(scores))
+    }
+    if (!is.null(scale)) value <- value - sum(observed * log(scale))
+    class <- c(if (length(fit$lambda) > 1L) "glassox_path_loglik", "logLik")
+    structure(value, df = fit$edges + as.double(fit$p), nobs = count, class = class)
+  })
 }
 
 #' @rdname logLik.glassox
 #' @export
-nobs.glassox <- function(object, ...) required_n(check_fit(object, "object"))
+nobs.glassox <- function(object, ...) {
+  # step() and others pass use.fallback, which asks for a guess where the count is unknown.
+  given <- without_blanks(...names())
+  unused <- setdiff(given, "use.fallback")
+  if (length(unused) > 0L || ...length() > length(given)) {
+    unused_argument_warning(unused, ...length() - length(given), "object", "nobs")
+  }
+  required_n(check_fit(object, "object"))
+}
 
 #' @rdname logLik.glassox
 #' @export
 AIC.glassox <- function(object, ..., k = 2) {
-  check_comparable(list(object, ...))
+  check_comparable(list(object, ...), "AIC")
   NextMethod()
 }
 
 #' @rdname logLik.glassox
 #' @export
 BIC.glassox <- function(object, ...) {
-  check_comparable(list(object, ...))
+  check_comparable(list(object, ...), "BIC")
   NextMethod()
 }
 
@@ -61,6 +93,28 @@ print.glassox_path_loglik <- function(x, ...) {
 
 log_likelihood <- function(fit) required_n(fit) / 2 * (fit$log_det - fit$trace - fit$p * log(2 * pi))
 
+# The rows of `newdata` that have a value, on the scale of S.
+new_scores <- function(newdata, fit) {
+  values <- new_rows(newdata, fit)
+  values <- values[rowSums(!is.na(values)) > 0, match_columns(values, fit), drop = FALSE]
+  if (nrow(values) == 0L) input_error("`newdata` has no values, so it has no likelihood. Give at least one row.")
+  if (is.null(fit[["center"]])) values else standard_scores(values, fit$center, fit$scale)
+}
+
+# For each penalty, the sum of the rows' log densities. That of a row with gaps is the density of the values it has.
+rows_log_likelihood <- function(fit, scores, threads) {
+  count <- nrow(scores)
+  deviances <- if (anyNA(scores)) {
+    check_memory(
+      24 * fit$p^2, paste("The likelihood of incomplete rows of", fit$p, "variables"), "Give complete rows in `newdata`."
+    )
+    count * observed_deviances(fit, c(list(x = scores), scaled_weights(rep(1, count))), threads)
+  } else {
+    vapply(fit$precisions, packed_trace, 0, entries = function(from, to) column_products(scores, from, to))
+  }
+  (count * fit$log_det - deviances - sum(!is.na(scores)) * log(2 * pi)) / 2
+}
+
 required_n <- function(fit) {
   if (is.null(fit[["n"]])) {
     input_error(
@@ -72,7 +126,14 @@ required_n <- function(fit) {
 }
 
 # R's table of several models takes one likelihood from each, and would misread a path without a word.
-check_comparable <- function(models) {
+check_comparable <- function(models, generic) {
+  options <- intersect(names(models), c("lambda", "newdata", "units"))
+  if (length(options) > 0L) {
+    input_error(
+      generic, "() takes only models, so give `", options[1L], "` to logLik(), as in `", generic, "(logLik(fit, ",
+      options[1L], " = ...))`."
+    )
+  }
   is_path <- vapply(models, function(model) inherits(model, "glassox") && length(model$lambda) > 1L, NA)
   if (length(models) > 1L && any(is_path)) {
     input_error(

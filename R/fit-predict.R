@@ -10,6 +10,7 @@
 #' @param object A result of [glassox()], of a selection such as [select_network()], or of [refit()].
 #' @param newdata Rows as for `x` in [glassox()], or a vector for one row. If it and the fit both have names, columns
 #'   are matched by name and any others are ignored. Otherwise they are matched by position.
+#' @param ... Any other argument has no effect, and gets a warning.
 #' @inheritParams partial_cor
 #' @return A matrix with the rows of `newdata`, and its columns that are variables of the fit, in its order.
 #' @seealso [simulate.glassox()]
@@ -23,25 +24,31 @@
 #' @export
 predict.glassox <- function(object, newdata, lambda = NULL, ...) {
   with_memory_errors({
-    check_penalty_name(...names(), "predict")
+    warn_of_unused("predict", ...)
     fit <- fit_at(check_fit(object, "object"), lambda)
     if (missing(newdata)) input_error("`newdata` is missing. A fit does not keep its rows, so give those to predict.")
-    if (is.atomic(newdata) && is.null(dim(newdata)) && length(newdata) == fit$p) newdata <- t(newdata)
-    values <- read_new_data(newdata, fit, "newdata")
+    values <- new_rows(newdata, fit)
     columns <- match_columns(values, fit)
-    infinite <- which(colSums(is.infinite(values)) > 0)
-    if (length(infinite) > 0L) {
-      input_error(
-        "`newdata` has infinite values in ", describe_variables(infinite, colnames(values), "column"),
-        ". Make them NA to have them predicted."
-      )
-    }
     model <- unit_gaussian(fit)
     scores <- (t(values[, columns, drop = FALSE]) - model$center) / model$scale
     values[, columns] <- t(model$center + model$scale * conditional_means(model$precision, unname(scores)))
     if (is.null(colnames(values))) colnames(values) <- fit$variables
     values
   })
+}
+
+# `newdata` as a matrix, in its own order of columns.
+new_rows <- function(newdata, fit) {
+  if (is.atomic(newdata) && is.null(dim(newdata)) && length(newdata) == fit$p) newdata <- t(newdata)
+  values <- read_new_data(newdata, fit, "newdata")
+  infinite <- which(colSums(is.infinite(values)) > 0)
+  if (length(infinite) > 0L) {
+    input_error(
+      "`newdata` has infinite values in ", describe_variables(infinite, colnames(values), "column"),
+      ". Make them NA to have them treated as missing."
+    )
+  }
+  values
 }
 
 # The column of `values` that holds each variable of `fit`.

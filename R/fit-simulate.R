@@ -7,6 +7,9 @@
 #' @param nsim The number of rows.
 #' @param seed `NULL` to draw from the current random stream, or a number for [set.seed()]. The stream is then put back
 #'   as it was.
+#' @param type `"latent"` gives the Gaussian values. `"observed"` cuts each ordinal variable of a fit with
+#'   `correlation = "polychoric"` at its thresholds, so that each answer is as likely as it was in the data. Answers that
+#'   were labels come back as an ordered factor.
 #' @return A data frame with a column for each variable. As in [simulate()], its attribute `seed` can repeat the draw.
 #' @seealso [predict.glassox()]
 #' @examples
@@ -15,12 +18,17 @@
 #'
 #' # How many of these edges would a study of 200 find?
 #' select_network(simulate(net, nsim = 200, seed = 1))$edges
+#'
+#' # Ordinal answers
+#' fit <- glassox(esoph[1:4], lambda = 0.05, correlation = "polychoric")
+#' simulate(fit, nsim = 3, seed = 1, type = "observed")
 #' @importFrom stats simulate
 #' @export
-simulate.glassox <- function(object, nsim = 1, seed = NULL, lambda = NULL, ...) {
+simulate.glassox <- function(object, nsim = 1, seed = NULL, lambda = NULL, ..., type = c("latent", "observed")) {
   with_memory_errors({
-    check_penalty_name(...names(), "simulate")
+    warn_of_unused("simulate", ...)
     fit <- fit_at(check_fit(object, "object"), lambda)
+    thresholds <- if (check_choice(type, "type", c("latent", "observed")) == "observed") fitted_thresholds(fit)
     nsim <- check_number(nsim, "nsim", 0, .Machine$integer.max, whole = TRUE)
     check_memory(40 * nsim * fit$p, paste("Simulating", count_of(nsim, "row")), "Make `nsim` smaller.")
     if (is.null(seed)) {
@@ -35,10 +43,37 @@ simulate.glassox <- function(object, nsim = 1, seed = NULL, lambda = NULL, ...) 
     }
     model <- unit_gaussian(fit)
     noise <- matrix(stats::rnorm(nsim * fit$p), fit$p)
-    rows <- t(model$center + model$scale * if (nsim > 0) correlate(noise, model$precision) else noise)
-    colnames(rows) <- variable_labels(fit)
-    structure(as.data.frame(rows), seed = state)
+    draws <- if (nsim > 0) correlate(noise, model$precision) else noise
+    rows <- stats::setNames(as.data.frame(t(model$center + model$scale * draws)), variable_labels(fit))
+    if (!is.null(thresholds)) rows <- with_answers(rows, draws, thresholds, fit)
+    structure(rows, seed = state)
   })
+}
+
+fitted_thresholds <- function(fit) {
+  data <- fit[["data"]]
+  if (!any(data$ordinal)) {
+    no_effect_warning(
+      "`type = \"observed\"`", "on a fit without ordinal variables",
+      "For answers, fit the observations with polychoric correlations."
+    )
+  } else if (is.null(data$thresholds)) {
+    input_error(
+      "`type = \"observed\"` needs the thresholds of the answers, and `object` was saved by a version that did not ",
+      "keep them. Fit it again."
+    )
+  }
+  data$thresholds
+}
+
+# `draws` has a row for each variable, as from unit_gaussian(). The thresholds are for a variance of 1, which a penalty
+# on the diagonal does not keep.
+with_answers <- function(rows, draws, thresholds, fit) {
+  deviations <- sqrt(diag(covariance(fit, units = "S")) * Matrix::diag(precision(fit)))
+  for (j in which(lengths(thresholds) > 0L)) {
+    rows[[j]] <- as_answers(draws[j, ] / deviations[j], thresholds[[j]], fit$data$codes[[j]])
+  }
+  rows
 }
 
 restore_stream <- function(state) {

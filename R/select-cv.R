@@ -10,8 +10,8 @@
 #' * With `standardize = FALSE` the rows are only centred.
 #' * With `missing = "pairwise"` each entry uses the test rows in which both variables are observed. If there are none,
 #'   it is the training value.
-#' * With `correlation = "spearman"` or `"npn"` the values are first replaced by their ranks or normal scores among all
-#'   rows.
+#' * With `correlation = "spearman"` or `"npn"` the values are first replaced by their ranks or normal scores among the
+#'   training and test rows together.
 #' * With `correlation = "kendall"`, `"kendall_sine"` or `"polychoric"` it is that correlation of the test rows, so a
 #'   fold needs two rows or more.
 #' * With `missing = "em"` each test row is scored by the likelihood of the values that it has.
@@ -19,8 +19,18 @@
 #'
 #' @param x Observations in rows, as for [glassox()].
 #' @param ... Passed to [glassox()]. The fit to all rows settles the penalties, which every resample then uses.
-#' @param folds The number of folds, which are drawn at random and are as equal in size as can be.
-#' @param foldid The fold of each row of `x`, instead of `folds`.
+#' @param folds The number of folds, which are as equal in size as can be. They are drawn at random, unless
+#'   `train = "past"`.
+#' @param foldid The fold of each row of `x`, instead of `folds`. A row whose fold is `NA` is never held out, so
+#'   `rep(c(NA, 1), c(400, 100))` fits the first 400 rows and scores the last 100.
+#' @param train The rows that are fitted to predict a fold: all the `"others"`, or only those in its `"past"`.
+#'
+#' @section Rows in order of time:
+#' Random folds let a fit see the days on both sides of the one that it predicts, which flatters small penalties when
+#' the data drift. With `train = "past"` each fold is a run of consecutive rows, and is predicted from all the rows
+#' before it. By default the later half of the rows is cut into `folds` runs, so that every fit has at least half of the
+#' data. With `foldid`, a fold that starts at the first row has no past, and is only fitted. The oldest row must come
+#' first. The result is still the fit to all rows, at the chosen penalty.
 #'
 #' @section Resampling:
 #' All rows are drawn before any is fitted, so [set.seed()] gives the same result however the work is run. Rows that are
@@ -39,13 +49,17 @@
 #' given once for the whole run.
 #'
 #' @return A selection, as from [select_ebic()]. Its `scores` also has `se`, the standard error of the mean over folds.
-#'   Both are `NA` at a penalty so small that some fold has no solution. Its `criterion` has the `foldid` that was used.
+#'   Both are `NA` at a penalty so small that some fold has no solution. With a single fold, `se` is always `NA`.
+#'   Its `criterion` has the `foldid` that was used.
 #' @family ways to choose the penalty
 #' @examples
 #' set.seed(1)
 #' net <- select_cv(swiss, nlambda = 15)
 #' net
 #' plot(net, type = "curve")
+#'
+#' # Daily returns, each period predicted from those before it
+#' select_cv(diff(log(EuStockMarkets))[1:120, ], train = "past")$lambda
 #'
 #' # The same folds, and so the same result, on two worker processes
 #' \donttest{
@@ -57,47 +71,26 @@
 #' }
 #' }
 #' @export
-select_cv <- function(x, ..., folds = 5, foldid = NULL) {
+select_cv <- function(x, ..., folds = 5, foldid = NULL, train = c("others", "past")) {
   with_memory_errors({
     check_passed_arguments(...names(), "select_cv")
+    train <- check_choice(train, "train", c("others", "past"))
     job <- resampling_job(x, ...)
     n <- nrow(job$x)
-    if (is.null(foldid)) folds <- check_number(folds, "folds", 2, n, whole = TRUE)
-    foldid <- if (is.null(foldid)) sample(rep_len(seq_len(folds), n)) else check_foldid(foldid, job$kept)
+    is_given <- !is.null(foldid)
+    if (is_given && !missing(folds)) no_effect_warning("`folds`", "beside `foldid`, which sets the folds")
+    foldid <- if (is_given) check_foldid(foldid, job$kept, train) else default_folds(folds, n, train)
     held_out <- unname(split(seq_len(n), foldid, drop = TRUE))
     path <- fit_all_rows(job, "select_cv", match.call(), ...)
-    check_fold_sizes(lengths(held_out), path$settings$correlation)
+    check_fold_sizes(held_out, n, train, path$settings$correlation, is_given)
 
-    # Negative rows name the training set by what it leaves out.
-    losses <- fit_resamples(job, path, lapply(held_out, `-`), held_out_losses, "fold")
+    losses <- fit_resamples(job, path, lapply(held_out, training_rows, train), held_out_losses, "fold")
     # A mean over other folds than its neighbours' could not be compared with them, so a missing loss makes it NA.
     losses <- do.call(cbind, lapply(losses, `[`, seq_along(path$lambda)))
     scores <- list(score = rowMeans(losses), se = apply(losses, 1L, stats::sd) / sqrt(ncol(losses)))
     foldid <- foldid[match(seq_along(job$kept), which(job$kept))]
     criterion <- list(name = "cv", folds = length(held_out), foldid = foldid)
+    if (train == "past") criterion$train <- train
     new_selection(path, first_minimum(scores$score), scores, criterion)
   })
-}
-
-# Gives the folds of the rows that are kept.
-check_foldid <- function(foldid, kept) {
-  if (!is.atomic(foldid) || length(foldid) != length(kept)) {
-    input_error(
-      "`foldid` must give a fold for each of the ", length(kept), " rows of `x`, but is ", describe_value(foldid), "."
-    )
-  }
-  unassigned <- which(is.na(foldid) & kept)
-  if (length(unassigned) > 0L) input_error("`foldid` is NA for row ", unassigned[1L], ". Put every row in a fold.")
-  foldid <- foldid[kept]
-  if (length(unique(foldid)) < 2L) input_error("`foldid` puts every row in the same fold. Use two folds or more.")
-  foldid
-}
-
-check_fold_sizes <- function(sizes, correlation) {
-  if (sum(sizes) - max(sizes) < 2L) {
-    input_error("Leaving out the largest fold leaves only one row of `x` to fit. Use more rows, or more `folds`.")
-  }
-  if (correlation %in% whole_fold_correlations && min(sizes) < 2L) {
-    input_error("A fold has only one row, and Kendall's or a polychoric correlation needs two. Use fewer `folds`.")
-  }
 }

@@ -3,7 +3,7 @@
 describe_criterion <- function(criterion) {
   switch(criterion$name,
     ebic = paste0("EBIC (gamma = ", format(criterion$gamma), ")", if (isTRUE(criterion$refit)) " of refitted graphs"),
-    cv = paste0(criterion$folds, "-fold cross-validation"),
+    cv = paste0(criterion$folds, "-fold cross-validation", if (identical(criterion$train, "past")) " on past rows"),
     stars = paste0("StARS (threshold = ", format(criterion$threshold), ")")
   )
 }

@@ -3,15 +3,20 @@
 # These are not made of one product for each row, so the test rows need a correlation of their own.
 whole_fold_correlations <- c("kendall", "kendall_sine", "polychoric")
 
+# `training` is one of training_rows().
 held_out_losses <- function(fit, data, training, threads) {
+  # Rows after the fold must not lend it their ranks.
+  if (!is.null(attr(training, "fold_end"))) data <- take_rows(data, seq_len(attr(training, "fold_end")))
   test <- take_rows(data, -training)
-  if (fit$settings$missing == "em" && anyNA(test$x)) return(observed_deviances(fit, test, threads) - fit$log_det)
+  if (fit$settings$missing == "em" && anyNA(test$x)) {
+    test$x <- standard_scores(test$x, fit$center, fit$scale)
+    return(observed_deviances(fit, test, threads) - fit$log_det)
+  }
   vapply(fit$precisions, packed_trace, 0, entries = held_out_covariance(fit, data, training, threads)) - fit$log_det
 }
 
-# What tr(S_test Theta) becomes when the likelihood is that of the observed values alone.
+# What tr(S_test Theta) becomes when the likelihood is that of the observed values alone. `test` is on the scale of S.
 observed_deviances <- function(fit, test, threads) {
-  test$x <- standard_scores(test$x, fit$center, fit$scale)
   order <- order_by_gaps(is.na(test$x))
   vapply(fit$precisions, function(packed) {
     c(native_expectation(test, order, numeric(fit$p), unpack_dense(packed), threads)$deviance, NA)[1L]

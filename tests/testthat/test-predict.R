@@ -72,3 +72,29 @@ test_that("a seed repeats the rows and leaves the stream alone", {
   expect_input_error(simulate(fit, seed = "a"), "`seed`")
   expect_classed_error(simulate(fit, 1e9), "glassox_too_large", "`nsim`")
 })
+
+test_that("simulated answers have the weighted shares of the data, and the fitted latent correlations", {
+  x <- named_chain(400, 4)
+  labels <- c("never", "often", "always")
+  answers <- data.frame(
+    a = 10 * findInterval(x[, 1], c(-1, 0, 0.5)), b = ordered(labels[findInterval(x[, 2], c(0, 1)) + 1], labels),
+    c = x[, 3], d = x[, 4] > 1
+  )
+  weights <- 1 + 2 * (x[, 1] > 0)
+  fit <- glassox(answers, 0.2, correlation = "polychoric", case_weights = weights)
+  rows <- simulate(fit, 20000, seed = 1, type = "observed")
+  for (name in c("a", "b", "d")) {
+    shares <- tapply(weights, answers[[name]], sum) / sum(weights)
+    expect_lt(max(abs(proportions(table(rows[[name]])) - shares)), 0.012)
+  }
+  expect_setequal(rows$a, answers$a)
+  expect_identical(levels(rows$b), labels)
+  expect_identical(rows$c, simulate(fit, 20000, seed = 1)$c)
+  again <- glassox(rows, 1, correlation = "polychoric")$S
+  expect_lt(max(abs(again - stats::cov2cor(covariance(fit, units = "S")))), 0.04)
+  expect_identical(dim(simulate(fit, 0, type = "observed")), c(0L, 4L))
+
+  fit$data$thresholds <- NULL
+  expect_input_error(simulate(fit, type = "observed"), "thresholds")
+  expect_warning(simulate(glassox(x, 0.2), type = "observed"), class = "glassox_unused_argument")
+})

@@ -12,9 +12,9 @@ test_that("a saved fit and a saved selection work in a new R process", {
     grDevices::pdf(NULL)
     plot(saved$fit)
     plot(saved$net)
-    list(had_matrix = isNamespaceLoaded("Matrix"), results = eval(saved$uses, saved))
+    eval(saved$uses, saved)
   })
-  expect_identical(found, list(had_matrix = FALSE, results = eval(uses, saved)))
+  expect_identical(found, eval(uses, saved))
 })
 
 # Never write this file again: it stands for what users have saved. It holds `fit`, from

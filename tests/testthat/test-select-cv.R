@@ -93,12 +93,43 @@ test_that("random folds are balanced, follow the seed and can be used again", {
   expect_false(identical(withr::with_seed(2, run(folds = 4))$scores, net$scores))
 })
 
+test_that("a row without a fold is fitted and never held out", {
+  x <- named_chain()
+  foldid <- rep(c(0, 1, 2), c(60, 30, 30))
+  losses <- loop_losses(x, foldid, scaled_s)
+  expect_cv_matches(x, losses[, 2:3], replace(foldid, 1:60, NA))
+  alone <- expect_cv_matches(x, losses[, 3, drop = FALSE], replace(foldid, 1:90, NaN))
+  expect_true(all(is.na(alone$scores$se)))
+  expect_silent(drawing_of(plot(alone)))
+})
+
+test_that("a fold is predicted from the past alone", {
+  x <- named_chain()
+  losses_of <- function(ends, size, scores = identity, ...) {
+    last_of <- function(end) loop_losses(scores(x[1:end, ]), rep(1:2, c(end - size, size)), scaled_s, ...)[, 2]
+    vapply(ends, last_of, penalties)
+  }
+  expect_cv_matches(x, losses_of(c(80, 120), 40), rep(c("c", "a", "b"), each = 40), train = "past")
+  ranked <- losses_of(c(80, 120), 40, function(x) apply(x, 2, rank), correlation = "spearman")
+  expect_cv_matches(x, ranked, rep(1:3, each = 40), train = "past", correlation = "spearman")
+
+  withr::local_seed(1)
+  stream <- .Random.seed
+  net <- expect_cv_matches(x, losses_of(c(80, 100, 120), 20), NULL, train = "past", folds = 3)
+  expect_identical(net$criterion$foldid, rep(c(NA, 1:3), c(60, 20, 20, 20)))
+  expect_identical(.Random.seed, stream)
+})
+
 test_that("unusable folds are named", {
   x <- named_chain()
   for (folds in list(1, 121, 2.5, NA, "5")) expect_input_error(select_cv(x, folds = folds), "`folds`")
   expect_input_error(select_cv(x, foldid = 1:5), "`foldid`", "120 rows")
   expect_input_error(select_cv(x, foldid = rep(1, 120)), "`foldid`", "same fold")
-  expect_input_error(select_cv(x, foldid = replace(three_folds, 7, NA)), "`foldid`", "row 7")
-  expect_input_error(select_cv(x, foldid = c(1, rep(2, 119))), "only one row")
+  expect_input_error(select_cv(x, foldid = rep(NA, 120)), "`foldid`", "none is held out")
+  expect_input_error(select_cv(x, foldid = three_folds, train = "past"), "consecutive", "row 4")
+  expect_input_error(select_cv(x, foldid = rep(c(1, NA), 2 * c(30, 30)), train = "past"), "no past")
+  expect_input_error(select_cv(x, train = "future"), "`train`")
+  expect_warning(select_cv(x, folds = 4, foldid = three_folds), "`folds`", class = "glassox_unused_argument")
+  expect_input_error(select_cv(x, foldid = c(1, rep(2, 119))), "only one row", "`foldid`")
   expect_input_error(select_cv(x, correlation = "kendall", folds = 120), "Kendall")
 })

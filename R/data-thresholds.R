@@ -1,0 +1,22 @@
+# Between ordinal answers and the standard normal variables behind them.
+
+# NULL, or for each column NULL or a list: the `answers` that occur, in order, and the `cuts` between them.
+ordinal_thresholds <- function(data) {
+  if (!any(data$ordinal)) return(NULL)
+  thresholds <- lapply(seq_len(ncol(data$x)), function(j) {
+    if (!data$ordinal[j]) return(NULL)
+    seen <- !is.na(data$x[, j])
+    values <- unname(data$x[seen, j])
+    below <- cumsum(as.vector(rowsum(data$weights[seen], values)))
+    list(answers = sort(unique(values)), cuts = stats::qnorm(below[-length(below)] / below[length(below)]))
+  })
+  stats::setNames(thresholds, colnames(data$x))
+}
+
+# Answers that were labels, which `codes` names, become labels again.
+as_answers <- function(latent, thresholds, codes) {
+  answers <- thresholds$answers[findInterval(latent, thresholds$cuts) + 1L]
+  if (is.null(codes)) return(answers)
+  codes <- sort(codes[!duplicated(codes)])
+  factor(answers, codes, names(codes), ordered = TRUE)
+}

@@ -48,6 +48,7 @@
 NULL
 
 #' @rdname handovers
+#' @method as.matrix glassox
 #' @export
 as.matrix.glassox <- function(x, lambda = NULL, ...) {
   with_memory_errors({

@@ -1,8 +1,12 @@
 test_that("base functions take the matrices with only glassox attached", {
   seen <- in_new_session({
     theta <- precision(glassox(swiss, 0.2))
-    list(dense = as.matrix(theta), got = list(diag(theta), det(theta), rowSums(abs(cov2cor(t(theta))))))
+    list(
+      dense = as.matrix(theta), got = list(diag(theta), det(theta), rowSums(abs(cov2cor(t(theta))))),
+      weights = as.matrix(glassox(swiss, 0.2))
+    )
   })
+  expect_equal(seen$weights, dense_partial_cor(seen$dense))
   expect_equal(seen$got, list(diag(seen$dense), det(seen$dense), rowSums(abs(cov2cor(seen$dense)))))
 })
 

@@ -16,7 +16,7 @@ plot.glassox_nodes <- function(x, measures = NULL, most = 50, main = NULL, ...) 
   known <- names(x)[vapply(x, is.numeric, NA)]
   # A user may have cut the data frame down to something else.
   if (is.null(x[["variable"]]) || length(known) == 0L) return(NextMethod())
-  warn_of_unused_dots("plot", ...)
+  warn_of_unused("plot", ...)
   if (is.null(measures)) measures <- if (length(known) > 1L) setdiff(known, "degree") else known
   measures <- check_measures(measures, "measures", known)
   variables <- unique(x$variable[order(-x[[measures[1L]]])])

@@ -3,27 +3,36 @@
 # The "outcome" of a resample has the `value` of its last step and the `warnings` so far, or the `error` that lost it.
 
 # Enough resamples for the threads to share, and enough batches for a progress bar or for the workers of a plan.
-batch_size <- function(job, count) {
+batch_size <- function(job, count, recipe) {
   if (!fits_side_by_side(ncol(job$x), job$threads)) return(1)
   fewest <- job$threads * if (job$progress) 1 else 4
   wanted <- if (suppressWarnings(has_future_plan())) count / 200 else max(count / 20, fewest)
-  ceiling(min(wanted, max(job$threads, 3e7 / (24 * ncol(job$x)^2 + 16 * nrow(job$x)))))
+  # S and its copies, a path whose graphs are on average a third full, and the rows.
+  bytes <- (24 + 2 * path_length(recipe)) * ncol(job$x)^2 + 16 * nrow(job$x)
+  ceiling(min(wanted, max(job$threads, 6e7 / bytes)))
 }
 
 # The memory limit is for one fit, so several at once must be far below it.
 fits_side_by_side <- function(p, threads) p <= 500L && 200 * p^2 * threads <= memory_limit()
 
-# The outcome for each of the sets of rows in `batch`. The `plan` is that of fit_resamples().
+# The outcome for each of the sets of rows in `batch`. The `plan` is that of resample_outcomes().
 fit_batch <- function(batch, data, plan, threads) {
   # A worker does not inherit the user's options.
   old <- options(glassox.memory_limit = plan$limit)
   on.exit(options(old))
-  outcomes <- resample_inputs(data, batch, plan$settings, threads)
-  paths <- solve_together(lapply(outcomes, `[[`, "value"), plan, threads)
+  recipe <- plan$recipe
+  if (recipe$name == "select_network") {
+    return(lapply(batch, function(rows) {
+      attempt(plan$measure(network_of_rows(checked_rows(data, rows), recipe, threads), data, rows, threads))
+    }))
+  }
+  outcomes <- resample_inputs(data, batch, recipe$settings, threads)
+  inputs <- lapply(outcomes, function(outcome) if (is.null(outcome$error)) with_worth(outcome$value, recipe))
+  paths <- solve_together(inputs, recipe, threads)
   lapply(seq_along(batch), function(k) {
-    if (!is.null(outcomes[[k]]$error)) return(outcomes[[k]])
+    if (is.null(inputs[[k]])) return(outcomes[[k]])
     attempt(
-      plan$measure(fit_input(outcomes[[k]]$value, paths[[k]], plan, threads), data, batch[[k]], threads),
+      plan$measure(penalised_fit(inputs[[k]], recipe, threads, paths[[k]]), data, batch[[k]], threads),
       outcomes[[k]]$warnings
     )
   })
@@ -34,10 +43,14 @@ attempt <- function(step, warnings = list()) {
     warnings <<- c(warnings, list(condition))
     invokeRestart("muffleWarning")
   }
+  drop_message <- function(condition) invokeRestart("muffleMessage")
   # The arguments passed on all rows, so an input error is now the fault of these rows.
   lost <- function(condition) list(error = condition)
   tryCatch(
-    list(value = withCallingHandlers(step, glassox_warning = keep_warning), warnings = warnings),
+    list(
+      value = withCallingHandlers(step, glassox_warning = keep_warning, glassox_message = drop_message),
+      warnings = warnings
+    ),
     glassox_input_error = lost, glassox_no_solution = lost
   )
 }
@@ -48,13 +61,15 @@ resample_inputs <- function(data, batch, settings, threads) {
   inputs <- if (is_plain) plain_inputs(data, batch, settings, threads)
   lapply(seq_along(batch), function(k) {
     if (!is.null(inputs[[k]])) return(list(value = inputs[[k]]))
-    attempt({
-      resample <- take_rows(data, batch[[k]])
-      check_table_size(resample$x)
-      check_variation(resample$x)
-      observations_input(resample, NULL, settings, threads)
-    })
+    attempt(observations_input(checked_rows(data, batch[[k]]), NULL, settings, threads))
   })
+}
+
+checked_rows <- function(data, rows) {
+  resample <- take_rows(data, rows)
+  check_table_size(resample$x)
+  check_variation(resample$x)
+  resample
 }
 
 # Pearson's S of complete data needs no copy of the rows. NULL where a resample has a fault to be explained.
@@ -74,20 +89,16 @@ plain_inputs <- function(data, batch, settings, threads) {
 }
 
 # The path of each input that can be solved beside the others, and otherwise NULL.
-solve_together <- function(inputs, plan, threads) {
+solve_together <- function(inputs, recipe, threads) {
   paths <- vector("list", length(inputs))
-  ready <- vapply(inputs, function(input) !is.null(input[["s"]]) && is.null(input$incomplete), NA)
-  if (is.null(plan$recipe) && sum(ready) > 1L) {
-    s <- unlist(lapply(inputs[ready], `[[`, "s"), use.names = FALSE)
-    dim(s) <- c(dim(inputs[ready][[1L]]$s), sum(ready))
-    paths[ready] <- solve_path(list(s = s), list(lambda = plan$lambda), plan$settings, NULL, threads, progress = FALSE)
+  ready <- which(vapply(inputs, function(input) !is.null(input[["s"]]) && is.null(input$incomplete), NA))
+  # The default path is longer when there are more rows than variables.
+  for (alike in split(ready, vapply(inputs[ready], function(input) input$n > input$p, NA))) {
+    if (length(alike) < 2L) next
+    first <- inputs[[alike[1L]]]
+    s <- unlist(lapply(inputs[alike], `[[`, "s"), use.names = FALSE)
+    dim(s) <- c(dim(first$s), length(alike))
+    paths[alike] <- solve_path(list(s = s), recipe_grid(recipe, first), recipe$settings, NULL, threads, FALSE)
   }
   paths
-}
-
-fit_input <- function(input, path, plan, threads) {
-  input$n <- input$n * plan$size_factor
-  if (!is.null(plan$recipe)) return(do.call(plan$recipe, c(list(input), plan$arguments, list(threads = threads))))
-  if (!is.null(path)) return(finish_fit(path, input, plan$settings, quote(glassox()), is_default = FALSE))
-  fit_path(input, given_grid(plan$lambda, input), plan$settings, threads)
 }

@@ -1,21 +1,47 @@
 #' Bootstrap the edges of a network
 #'
-#' Fits one penalty to resamples of the rows, drawn with replacement, and tells how often each edge appears and how much
-#' its partial correlation varies.
-#'
-#' Give one `lambda` in `...`. Otherwise [select_ebic()] chooses it on all the rows, with a message, and every resample
-#' uses that value. Or give `recipe = "select_network"`, to repeat the whole of [select_network()] on each resample.
-#' A resample adds its own noise to that of the data, so it has more false edges than the data do.
+#' Estimates the network again from resamples of the rows, drawn with replacement, and tells how often each edge appears
+#' and how much its partial correlation varies.
 #'
 #' The interval is made of the [quantiles][quantile] of the partial correlation, which is zero in a resample without the
-#' edge. It shows how much the penalised estimate varies. As the penalty shrinks towards zero, it is not a confidence
-#' interval for the true value.
+#' edge. It shows how much the estimate varies. A penalty shrinks towards zero and a search drops weak edges, so it is
+#' not a confidence interval for the true value: [test_edges()] gives those.
+#'
+#' A resample adds its own noise to that of the data. So under a penalty it has more false edges than the data do, and
+#' the frequency of a pair without a true edge is too high. [select_network()] would take that noise for many weak
+#' edges. It is therefore told that a resample is worth only a share of its rows: the share, of one half or more, at
+#' which the first ten resamples have as many edges as the network of all rows. A frequency is then a cautious estimate
+#' of the chance that a new sample of the same size would show the edge. `vignette("stability")` has the measurements.
 #'
 #' @inheritParams select_cv
+#' @param ... Arguments of [glassox()], such as `lambda`, `correlation` or `missing`.
 #' @param resamples The number of resamples.
-#' @param level The share of the resamples that the interval covers.
-#' @param recipe What to repeat: `"glassox"` at one penalty, or `"select_network"`.
+#' @param level The share of the resamples that an interval covers.
+#' @param recipe How a network is estimated: `"glassox"`, `"select_ebic"` or `"select_network"`. See Recipes.
 #' @param threshold For the recipe `"select_network"`, as in that function.
+#' @param gamma For a penalty that is chosen by EBIC, as in [select_ebic()].
+#' @param block How many consecutive rows are drawn together. `NULL` chooses that from the rows, and 1 takes them as
+#'   independent. See Rows in time order.
+#'
+#' @section Recipes:
+#' | `recipe` | Each set of rows gets |
+#' |---|---|
+#' | `"glassox"` | `glassox(rows, lambda, ...)` at one penalty. Unless you give one, EBIC chooses it from all the rows |
+#' | `"select_ebic"` | `select_ebic(glassox(rows, ...), gamma)`, so its own path and its own choice of a penalty |
+#' | `"select_network"` | `select_network(rows, ..., threshold)` |
+#'
+#' With `penalize_diagonal = FALSE` and `nlambda = 100`, the second is the estimator that qgraph, bootnet and
+#' NetworkComparisonTest call EBICglasso.
+#'
+#' @section Rows in time order:
+#' Rows that depend on their neighbours tell less than independent ones, and drawing them one at a time would hide that.
+#' If the variables are clearly autocorrelated, runs of consecutive rows are drawn instead, with a message of class
+#' `glassox_blocks_chosen`. A run is long enough to keep about 95% of the variance of a correlation, but no longer than
+#' a twentieth of the rows. Give `block` to choose the length yourself.
+#'
+#' There is one exception. With the recipe `"glassox"`, `bootstrap_edges()` draws single rows unless you give `block`,
+#' and gives a warning of class `glassox_dependent_rows` if they are autocorrelated.
+#'
 #' @inheritSection select_cv Resampling
 #' @return A data frame with a row for each pair that is an edge in the fit to all rows or in any resample, the most
 #'   frequent first:
@@ -25,48 +51,71 @@
 #'   * `frequency`: the share of the resamples that have the edge.
 #'   * `lower`, `upper`: the interval.
 #'
-#'   Its attribute `lambda` is that of the fit to all rows, and `resamples` is the number that could be fitted.
+#'   Its attribute `lambda` is that of the fit to all rows, and `resamples` is the number that could be fitted. It also
+#'   has the class `"glassox_bootstrap"`, for [plot()][plot.glassox_bootstrap].
+#' @family checks of a network by resampling
 #' @examples
 #' set.seed(1)
-#' bootstrap_edges(swiss, lambda = 0.3, resamples = 100)
-#' bootstrap_edges(swiss, recipe = "select_network", resamples = 20)
+#' edges <- bootstrap_edges(attitude, lambda = 0.3, resamples = 100)
+#' head(edges)
+#' plot(edges)
+#' bootstrap_edges(attitude, recipe = "select_network", resamples = 20)
 #' @export
-bootstrap_edges <- function(x, ..., resamples = 1000, level = 0.95, recipe = c("glassox", "select_network"),
-                            threshold = 0.65) {
+bootstrap_edges <- function(x, ..., resamples = 1000, level = 0.95,
+                            recipe = c("glassox", "select_network", "select_ebic"), threshold = 0.65, gamma = 0.5,
+                            block = NULL) {
   with_memory_errors({
     resamples <- check_resample_count(resamples, "resamples")
     level <- check_number(level, "level", 0, 1, open = TRUE)
-    repeats_search <- check_choice(recipe, "recipe", c("glassox", "select_network")) == "select_network"
-    if (!repeats_search && !missing(threshold)) {
-      input_error("`threshold` belongs to select_network(). Add `recipe = \"select_network\"`, or leave it out.")
-    }
+    recipe <- check_recipe(environment(), "bootstrap_edges")
     check_passed_arguments(...names(), "bootstrap_edges")
     job <- resampling_job(x, ...)
-    fit <- if (repeats_search) select_network(job$data, ..., threshold = threshold) else one_penalty_fit(job, ...)
-    n <- nrow(job$x)
-    # A key and a value for each edge, and their copies while they are sorted.
-    check_resample_memory(resamples, 4 * n + 64 * fit$edges, "resamples")
-
-    rows <- lapply(seq_len(resamples), function(k) sample.int(n, replace = TRUE))
-    draws <- if (repeats_search) {
-      arguments <- replace(network_arguments("bootstrap_edges", ...), names(fit$settings), fit$settings)
-      fit_resamples(job, fit, rows, keyed_edges, "resample", find_network, arguments = arguments, threshold = threshold)
-    } else {
-      fit_resamples(job, fit, rows, keyed_edges, "resample")
-    }
-    edges <- tally_edges(keyed_edges(fit), draws, level, fit$p)
-    edges <- take_edges(edges, order(-edges$frequency, -abs(edges$partial_cor)))
-    structure(edge_frame(edges, fit), lambda = fit$lambda, resamples = length(draws))
+    whole <- follow_recipe(job, recipe, ...)
+    block <- settle_block(block, job$data, may_choose = recipe$name != "glassox")
+    edge_intervals(whole$fit, bootstrap_draws(job, whole, resamples, block), level)
   })
 }
 
-# The dot in the name keeps the user's arguments from matching it.
-one_penalty_fit <- function(.job, ...) {
-  fit <- glassox(.job$data, ...)
-  if (length(fit$lambda) == 1L) return(fit)
-  fit <- select_ebic(fit)
-  glassox_message("glassox_penalty_chosen", "Bootstrapping at lambda = ", format(fit$lambda), ", chosen by EBIC.")
-  fit
+# The keyed_edges() of each resample that could be fitted. `whole` is from follow_recipe().
+bootstrap_draws <- function(job, whole, resamples, block) {
+  n <- nrow(job$x)
+  # A key and a value for each edge, and their copies while they are sorted.
+  check_resample_memory(resamples, 4 * n + 64 * whole$fit$edges, "resamples")
+  rows <- lapply(seq_len(resamples), function(k) bootstrap_rows(n, block))
+  recipe <- whole$recipe
+  if (recipe$name == "select_network") recipe$worth <- worth_of_resamples(job, whole, utils::head(rows, pilot_size))
+  Filter(Negate(is.null), repeat_recipe(job, recipe, rows, keyed_edges, "resample"))
+}
+
+# Ten resamples settle the worth to within about 0.02, and more would slow a short run.
+pilot_size <- 10L
+
+# What a resample's rows are worth to the search, as a share of their number. Its noise about the truth has twice the
+# variance of the data's, so at one half the search is as wary as on a new sample of half the size, and misses true
+# edges that the data show. Near 1 it learns from the noise that weak edges are common, and runs away. New samples of
+# the full size would have as many edges as the data, so the share is raised until the `pilot` resamples do.
+worth_of_resamples <- function(job, whole, pilot) {
+  recipe <- whole$recipe
+  step <- 0.05
+  for (worth in seq(0.5, 1, by = step)) {
+    recipe$worth <- worth
+    sizes <- unlist(lapply(resample_outcomes(job, recipe, pilot, edge_count, "pilot resample"), `[[`, "value"))
+    excess <- if (is.null(sizes)) 0 else mean(sizes) - whole$fit$edges
+    if (excess >= 0) return(if (worth == 0.5) worth else worth - step * excess / (excess + shortfall))
+    shortfall <- -excess
+  }
+  1
+}
+
+edge_count <- function(fit, ...) fit$edges
+
+# The result of bootstrap_edges().
+edge_intervals <- function(fit, draws, level) {
+  edges <- tally_edges(keyed_edges(fit), draws, level, fit$p)
+  edges <- take_edges(edges, order(-edges$frequency, -abs(edges$partial_cor)))
+  structure(
+    edge_frame(edges, fit), lambda = fit$lambda, resamples = length(draws), class = c("glassox_bootstrap", "data.frame")
+  )
 }
 
 tally_edges <- function(estimate, draws, level, p) {

@@ -16,33 +16,44 @@ in_figure <- function(figure, draw) {
     graphics::text(0.5, (k - 0.3) * line, text, cex = fitted(text, 0.85), col = "grey20")
   }
   below <- length(figure$caption) + 0.2
-  if (length(figure$key) > 0L) {
-    key <- shorten(figure$key)
-    graphics::legend(
-      0.5, below * line, key, col = group_colours(length(key), is_light = FALSE), pch = 16, horiz = TRUE,
-      text.width = NA, xjust = 0.5, yjust = 0.15, bty = "n", cex = fitted(paste0(key, "MMM"), 0.85), text.col = "grey20"
-    )
-    below <- below + 1.3
-  }
+  if (length(figure$key) > 0L) below <- below + draw_figure_key(shorten(figure$key, 40L), below * line)
   lines <- c(below, 0, if (is.null(figure$main)) 0 else 1.8, 0)
   draw(list(region = pmin(lines * line_height(), graphics::par("fin")[2L] / 4)))
 }
 
-# `count` panels of one width, side by side in `panel`, after so many inches on its `left`.
-side_by_side <- function(panel, count, left = 0) {
-  width <- (panel_size(panel)[1L] - left) / count
-  lapply(seq_len(count), function(k) list(region = panel$region + c(0, left + (k - 1) * width, 0, (count - k) * width)))
+# Draws it upwards from the height `bottom`, and gives the lines that it takes.
+draw_figure_key <- function(names, bottom) {
+  entry <- max(graphics::strwidth(paste0(names, "MMM")))
+  cex <- min(0.85, 0.95 / entry)
+  rows <- ceiling(length(names) / max(floor(0.95 / (cex * entry)), 1))
+  graphics::legend(
+    0.5, bottom, names, col = group_colours(length(names), is_light = FALSE), pch = 16, cex = cex, bty = "n",
+    ncol = ceiling(length(names) / rows), text.width = NA, xjust = 0.5, yjust = 0.3 / (rows + 1), text.col = "grey20"
+  )
+  cex * (rows + 0.4)
 }
 
+# Panels side by side in `panel`, in proportion to `widths`, after so many inches on its `left`.
+side_by_side <- function(panel, widths, left = 0) {
+  room <- panel_size(panel)[1L]
+  ends <- left + (room - left) * c(0, cumsum(widths)) / sum(widths)
+  lapply(seq_along(widths), function(k) list(region = panel$region + c(0, ends[k], 0, room - ends[k + 1L])))
+}
+
+# Smaller text cannot be read.
+smallest_text <- 0.35
+
 # Panels with these `titles` that share rows with these `labels`, the first at the top. `draw(k)` fills panel k.
-row_panels <- function(labels, titles, figure, draw) {
+row_panels <- function(labels, titles, figure, draw, widths = rep(1, length(titles))) {
   in_figure(figure, function(whole) {
     room <- panel_size(whole)
     cex <- row_text_size(length(labels), room[2L] - 3.5 * line_height())
+    labels <- if (cex >= smallest_text) shorten(labels, 40L) else character()
     widest <- max(graphics::strwidth(labels, "inches"), 0.01)
     cex <- min(cex, 0.35 * room[1L] / widest)
-    panels <- side_by_side(whole, length(titles), min(cex * widest + 0.4 * line_height(), room[1L] / 2))
-    title_cex <- min(0.85, 0.95 * panel_size(panels[[1L]])[1L] / graphics::strwidth(titles, "inches"))
+    panels <- side_by_side(whole, widths, min(cex * widest + 0.4 * line_height(), room[1L] / 2))
+    title_room <- vapply(panels, function(panel) panel_size(panel)[1L], 0)
+    title_cex <- min(0.85, 0.95 * title_room / graphics::strwidth(titles, "inches"))
     for (k in seq_along(titles)) {
       open_panel(panels[[k]], c(1.8, 0.4, 1.7, 0.7))
       draw(k)
@@ -63,7 +74,7 @@ row_frame <- function(values, count) {
   limits <- range(values, finite = TRUE)
   if (limits[1L] == limits[2L]) limits[2L] <- limits[2L] + 1
   graphics::plot.window(limits, c(max(count, 1) + 0.6, 0.4), yaxs = "i")
-  graphics::abline(h = seq_len(count), col = "grey92")
+  if (row_text_size(count) >= smallest_text) graphics::abline(h = seq_len(count), col = "grey92")
   graphics::abline(v = 0, col = "grey60")
   frame_axes(1L)
 }
@@ -77,14 +88,6 @@ frame_axes <- function(sides) {
 }
 
 # NULL if nothing is left out.
-describe_shown <- function(shown, total, noun) {
-  if (shown < total) paste("The first", format_count(shown), "of", count_of(total, noun))
-}
-
-# A method has to accept the `...` of its generic.
-warn_of_unused_dots <- function(.generic, ...) {
-  if (...length() == 0L) return(invisible())
-  given <- without_blanks(...names())
-  given <- c(if (length(given) > 0L) paste0("`", given, "`"), if (length(given) < ...length()) "a value without a name")
-  glassox_warning("glassox_argument_ignored", .generic, "() does not use ", enumerate(given), " here.")
+describe_shown <- function(shown, total, noun, adjective = "first") {
+  if (shown < total) paste("The", adjective, format_count(shown), "of", count_of(total, noun))
 }

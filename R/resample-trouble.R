@@ -1,7 +1,7 @@
 # Reports the resamples that failed or warned.
 
 # One warning for each kind of trouble, however many resamples had it.
-report_resamples <- function(outcomes, noun) {
+report_resamples <- function(outcomes, noun, consequence = "the result uses the rest") {
   total <- count_of(length(outcomes), noun)
   errors <- lapply(outcomes, `[[`, "error")
   failed <- which(lengths(errors) > 0L)
@@ -13,7 +13,7 @@ report_resamples <- function(outcomes, noun) {
       class <- setdiff(class(errors[[failed[1L]]]), c("glassox_error", "error", "condition"))
       glassox_error(class, text, ", which leaves too few. ", causes, fields = fields)
     }
-    glassox_warning("glassox_resample_failed", text, ", and the result uses the rest. ", causes, fields = fields)
+    glassox_warning("glassox_resample_failed", text, ", and ", consequence, ". ", causes, fields = fields)
   }
 
   warnings <- lapply(outcomes, `[[`, "warnings")

@@ -11,6 +11,8 @@
 #' @param subsamples The number of subsamples.
 #' @param subsample_size The rows in each, drawn without replacement. For n rows the default is `10 * sqrt(n)`, or
 #'   `0.8 * n` if n is 144 or less.
+#' @param block For rows in time order, how many consecutive ones are drawn together. `NULL` chooses that from their
+#'   autocorrelations, as in [bootstrap_edges()].
 #' @inheritSection select_cv Resampling
 #' @return A selection, as from [select_ebic()]. Its `scores` also has the number of `subsamples` that were solved at
 #'   each penalty. The score is `NA` where they are fewer than two.
@@ -25,7 +27,7 @@
 #' net$scores
 #' plot(net)
 #' @export
-select_stars <- function(x, ..., threshold = 0.1, subsamples = 20, subsample_size = NULL) {
+select_stars <- function(x, ..., threshold = 0.1, subsamples = 20, subsample_size = NULL, block = 1) {
   with_memory_errors({
     threshold <- check_number(threshold, "threshold", 0, 1, open = TRUE)
     subsamples <- check_resample_count(subsamples, "subsamples")
@@ -38,7 +40,8 @@ select_stars <- function(x, ..., threshold = 0.1, subsamples = 20, subsample_siz
     path <- fit_all_rows(job, "select_stars", match.call(), ...)
     check_resample_memory(subsamples, 4 * subsample_size + 8 * sum(path$edges + path$p), "subsamples")
 
-    rows <- lapply(seq_len(subsamples), function(k) sample.int(n, subsample_size))
+    block <- settle_block(block, job$data)
+    rows <- lapply(seq_len(subsamples), function(k) subsample_rows(n, subsample_size, block))
     graphs <- fit_resamples(job, path, rows, graph_keys, "subsample")
     solved <- lapply(seq_along(path$lambda), function(k) lapply(graphs[lengths(graphs) >= k], `[[`, k))
     score <- vapply(solved, instability, 0, p = path$p)

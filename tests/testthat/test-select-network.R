@@ -100,17 +100,6 @@ test_that("past the memory limit, the starting graph stands", {
   expect_false(any(grepl("swapped", utils::capture.output(net))))
 })
 
-test_that("the bootstrap repeats the recipe on each resample", {
-  x <- named_chain(60)
-  arguments <- list(threshold = 0.5, zero = c("item1", "item2"))
-  network <- function(x) as.matrix(partial_cor(do.call(select_network, c(list(x), arguments))))
-  found <- withr::with_seed(1, do.call(bootstrap_edges, c(list(x, resamples = 6), arguments, recipe = "select")))
-  draws <- withr::with_seed(1, replicate(6, network(x[sample(60, replace = TRUE), ])))
-  expect_equal(found$frequency, apply(draws != 0, 1:2, mean)[cbind(found$from, found$to)])
-  expect_equal(found$partial_cor, network(x)[cbind(found$from, found$to)])
-  expect_input_error(bootstrap_edges(x, 0.1, threshold = 0.5), "`threshold`", "recipe")
-})
-
 test_that("unusable arguments are named", {
   expect_input_error(select_network(S = cor(swiss)), "`n`")
   expect_input_error(select_network(), "`x`")

@@ -11,7 +11,9 @@ seeded_script <- function(x, ...) {
   withr::local_seed(1)
   warnings <- testthat::capture_warnings(results <- list(
     select_cv(x, nlambda = 6, folds = 3, ...), select_stars(x, nlambda = 6, subsamples = 4, ...),
-    bootstrap_edges(x, 0.2, resamples = 8, ...)
+    bootstrap_edges(x, 0.2, resamples = 8, ...), node_stability(x, resamples = 4, drop = 0.1, ...)$correlations,
+    bootstrap_edges(x, recipe = "select_network", resamples = 3, ...),
+    compare_networks(x[, 1:4], rep_len(1:2, nrow(x)), nlambda = 6, permutations = 3, ...)$permuted
   ))
   list(results, warnings, stats::runif(1))
 }

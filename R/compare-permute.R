@@ -1,0 +1,97 @@
+# Dealing the rows out to the groups again, in a way that changes nothing if the groups have one network.
+
+# The observations with each group's means removed, and with `rescales` its standard deviations. Unless it `splits_ties`
+# a variable with many ties is left alone: shifting one group would order its ties, and so put the groups in the ranks.
+align_groups <- function(data, rescales, splits_ties) {
+  largest_tie <- function(values) max(tabulate(match(values, values, incomparables = NA))) / sum(!is.na(values))
+  columns <- if (splits_ties) rep(TRUE, ncol(data$x)) else apply(data$x, 2L, largest_tie) <= most_tied
+  columns[data$ordinal] <- FALSE
+  for (rows in split(seq_along(data$group), data$group)) {
+    own <- take_rows(data, rows)
+    margins <- native_margins(own, 1L)
+    scores <- t((t(own$x) - margins$mean) / if (rescales) margins$sd else 1)
+    data$x[rows, columns] <- scores[, columns]
+  }
+  data
+}
+
+# Ordering a tie of this share of the rows moves under 0.1% of the variance of the ranks.
+most_tied <- 0.1
+
+# NULL, or the number of each kept row's unit.
+check_paired <- function(paired, x, by, data) {
+  if (length(paired) <= 1L) return(if (check_flag(paired, "paired")) units_by_order(x, by, data))
+  if (!is.atomic(paired) || length(paired) != length(data$kept)) {
+    input_error(
+      "`paired` must be TRUE, FALSE or the unit of each of the ", length(data$kept), " rows, not ",
+      describe_value(paired), "."
+    )
+  }
+  row <- which(data$kept)
+  if (anyNA(paired[row])) {
+    input_error("`paired` is NA for row ", row[is.na(paired[row])][1L], ". Give every row a unit, if only its own.")
+  }
+  unit <- match(paired[row], unique(paired[row]))
+  twice <- anyDuplicated(cbind(unit, data$group))
+  if (twice > 0L) {
+    group_error(
+      as.character(data$group[twice]), "`paired` gives unit ", describe_value(as.character(paired[row[twice]])),
+      " several rows in group ", quoted(data$group[twice]), ". A unit can have one row in each group."
+    )
+  }
+  unit
+}
+
+# The places are counted among all the user's rows, so that one which is dropped does not shift the others.
+units_by_order <- function(x, by, data) {
+  labels <- if (is_list_of_tables(x)) stack_tables(x, by)$by else take_group_labels(x, by)$by
+  group <- factor(as.character(if (is.list(labels)) labels[[1L]] else labels), levels(data$group))
+  sizes <- table(group)
+  if (any(sizes != sizes[1L])) {
+    odd <- names(sizes)[sizes != sizes[1L]][1L]
+    group_error(
+      odd, "`paired = TRUE` matches the rows by their order, but group ", quoted(names(sizes)[1L]), " has ", sizes[1L],
+      " and group ", quoted(odd), " has ", sizes[odd], ". Give `paired` the unit of each row instead."
+    )
+  }
+  place_in_group(group)[data$kept]
+}
+
+place_in_group <- function(group) stats::ave(seq_along(group), group, FUN = seq_along)
+
+# What permuted_groups() needs. Each row has a `group`, and belongs to a `run` of rows that move together. Each run has
+# a `label`, its group, and exchanges it with the other runs of its `stratum`. A permuted group has its rows in `order`.
+permutation_design <- function(data, unit, block) {
+  group <- data$group
+  by_group <- order(group)
+  block <- settle_block(block, take_rows(data, by_group), n = min(table(group)))
+  if (is.null(unit)) {
+    sizes <- tabulate(group)[group]
+    # The runs of a group are as equal as can be.
+    run <- pair_numbers(ceiling(place_in_group(group) * round(sizes / block) / sizes), group)
+    stratum <- rep(1L, length(group))
+  } else {
+    is_whole <- tabulate(unit)[unit] == nlevels(group)
+    if (!any(is_whole)) {
+      input_error("No unit has a usable row in every group, so no rows can be exchanged. Check `paired`.")
+    }
+    # A row of an incomplete unit is a stratum of its own, and so never moves.
+    stratum <- ifelse(is_whole, ceiling(match(unit, sort(unique(unit[is_whole]))) / block), -seq_along(unit))
+    run <- pair_numbers(stratum, group)
+    by_group <- order(unit)
+  }
+  first <- !duplicated(run)
+  list(group = group, run = run, label = group[first], stratum = stratum[first], order = by_group, block = block)
+}
+
+# Numbers the different pairs of a value and a group, in their order of appearance.
+pair_numbers <- function(values, group) {
+  keys <- values * nlevels(group) + as.integer(group)
+  match(keys, unique(keys))
+}
+
+permuted_groups <- function(design) {
+  label <- design$label
+  label[order(design$stratum)] <- label[order(design$stratum, stats::runif(length(label)))]
+  label[design$run]
+}

@@ -1,0 +1,124 @@
+three_groups <- rep(c("a", "b", "c"), c(50, 70, 60))
+
+test_that("statistics and p-values are those of a plain loop, for every recipe and with gaps", {
+  x <- with_gaps(named_chain(180, 5), 0.04)
+  aligned <- x
+  for (label in unique(three_groups)) aligned[three_groups == label, ] <- scale(x[three_groups == label, ])
+  for (case in recipe_cases(missing = "pairwise", correlation = "pearson")) {
+    differences <- function(group) {
+      values <- sapply(split(1:180, group), function(rows) case$network(aligned[rows, ])[upper.tri(diag(5))])
+      c(diff(range(colSums(abs(values)))), apply(values, 1, function(value) diff(range(value))))
+    }
+    found <- seeded_call(compare_networks, list(x, three_groups, permutations = 9), case$arguments)
+    observed <- differences(three_groups)
+    permuted <- withr::with_seed(1, replicate(9, differences(three_groups[order(runif(180))])))
+    p_value <- function(values, value) (1 + sum(values >= value)) / 10
+    largest <- apply(permuted[-1, ], 2, max)
+    expect_equal(found$permuted, data.frame(structure = largest, strength = permuted[1, ]), tolerance = 1e-4)
+    expect_equal(found$tests, tolerance = 1e-4, data.frame(
+      statistic = c(structure = max(observed[-1]), strength = observed[1]),
+      p_value = c(p_value(largest, max(observed[-1])), p_value(permuted[1, ], observed[1]))
+    ))
+    ranked <- 1 + order(-observed[-1])
+    stepwise <- vapply(1:10, function(k) {
+      p_value(apply(permuted[ranked[k:10], , drop = FALSE], 2, max), observed[ranked[k]])
+    }, 0)
+    expect_equal(found$edges$difference, observed[ranked], tolerance = 1e-4)
+    expect_equal(found$edges$p_value, vapply(ranked, function(k) p_value(permuted[k, ], observed[k]), 0))
+    expect_equal(found$edges$p_adjusted, cummax(stepwise))
+    own <- case$network(x[three_groups == "b", ])
+    expect_equal(found$edges$partial_cor_b, own[cbind(found$edges$from, found$edges$to)], tolerance = 1e-4)
+  }
+})
+
+test_that("the test holds its level, also with shifted groups, paired rows and a time series", {
+  withr::local_seed(1)
+  draw <- function(n) noise(n, 4) %*% chol(0.5^abs(outer(1:4, 1:4, "-")))
+  designs <- list(
+    shifted = function() list(list(draw(30), 3 + draw(90) %*% diag(1:4))),
+    paired = function() {
+      person <- draw(60)
+      list(list(person + draw(60) / 2, person + draw(60) / 2), paired = TRUE)
+    },
+    series = function() list(with_memory(draw(600), 0.7), rep(1:2, each = 300))
+  )
+  for (name in names(designs)) {
+    p_values <- replicate(80, {
+      found <- suppressMessages(do.call(compare_networks, c(designs[[name]](), lambda = 0.05, permutations = 9)))
+      found$tests$p_value
+    })
+    # Uniform p-values on tenths have a mean of 0.55, with a standard error here of 0.032.
+    expect_lt(max(abs(rowMeans(p_values) - 0.55)), 0.11, label = name)
+    expect_lte(max(rowSums(p_values <= 0.1)), stats::qbinom(0.999, 80, 0.1), label = name)
+  }
+})
+
+test_that("it finds the one edge that differs, and reports it", {
+  withr::local_seed(1)
+  theta <- stats::toeplitz(c(1, -0.4, 0, 0, 0, 0))
+  tables <- list(with = gaussian_data(400, theta), without = gaussian_data(400, replace(theta, c(2, 7), 0), seed = 2))
+  found <- compare_networks(tables, permutations = 99)
+  expect_identical(found$tests["structure", "p_value"], 0.01)
+  expect_identical(unlist(found$edges[found$edges$p_adjusted <= 0.05, 1:2]), c(from = "V1", to = "V2"))
+  expect_identical(nrow(found$edges), 15L)
+  expect_equal(precision(found$networks$with), precision(select_ebic(glassox(tables$with))))
+  expect_output(print(found), "\"with\" and \"without\".*p = 0.01\n.*1 of 15")
+  expect_output(print(summary(found, most = 1)), "with +400.*V1 V2")
+  expect_true("p = 0.01" %in% text_of(drawing_of(plot(found))))
+  expect_true("* V1--V2" %in% text_of(drawing_of(plot(found, "edges"))))
+  expect_warning(drawing_of(plot(found, most = 3)), "`most`", class = "glassox_unused_argument")
+  holm <- compare_networks(tables, permutations = 19, adjust = "holm")$edges
+  expect_identical(holm$p_adjusted, stats::p.adjust(holm$p_value, "holm"))
+})
+
+test_that("paired rows stay in their units, and a unit with a lost row stays put", {
+  withr::local_seed(1)
+  by <- rep(1:3, 20)
+  x <- replace(named_chain(60, 3), 5, NA)
+  data <- grouped_observations(x, by, NULL, data_settings(TRUE, "pearson", "complete"))
+  unit <- check_paired(TRUE, x, by, data)
+  expect_identical(unit, rep(1:20, each = 3)[-5])
+  expect_identical(check_paired(rep(letters[1:20], each = 3), x, by, data), unit)
+  for (block in c(1, 4)) {
+    design <- permutation_design(data, unit, block)
+    dealt <- replicate(30, as.integer(permuted_groups(design)))
+    expect_true(all(apply(dealt, 2, function(group) all(table(unit, group) == table(unit, data$group)))))
+    expect_identical(unique(c(dealt[4:5, ])), c(1L, 3L))
+    expect_setequal(dealt[1, ], 1:3)
+    expect_identical(identical(dealt[1, ], dealt[6, ]), block == 4)
+  }
+})
+
+test_that("ordinal answers keep their categories, and equal groups have p-values of one", {
+  withr::local_seed(1)
+  x <- ordinal_data(150, 4)
+  for (correlation in c("polychoric", "spearman")) {
+    data <- grouped_observations(x, rep(1:2, 75), NULL, data_settings(TRUE, correlation, "fail"))
+    expect_identical(align_groups(data, TRUE, splits_ties = FALSE)$x, data$x)
+    found <- compare_networks(list(x, x), lambda = 0.05, correlation = correlation, permutations = 5, paired = TRUE)
+    expect_identical(c(found$tests$p_value, found$edges$p_adjusted), rep(1, 8))
+  }
+  empty <- compare_networks(x, rep(1:2, 75), 2, permutations = 5)
+  for (type in c("tests", "edges")) expect_silent(drawing_of(plot(empty, type)))
+})
+
+test_that("a permutation with a constant column is left out whole", {
+  withr::local_seed(1)
+  x <- with_rare_column(named_chain(60, 3), 2)
+  expect_warning(found <- compare_networks(x, rep(1:2, 30), 0.1, permutations = 20), class = "glassox_resample_failed")
+  expect_true(nrow(found$permuted) %in% 3:17)
+  expect_equal(found$tests$p_value * (nrow(found$permuted) + 1), round(found$tests$p_value * (nrow(found$permuted) + 1)))
+})
+
+test_that("unusable groups and arguments are named", {
+  x <- named_chain(180, 5)
+  expect_input_error(compare_networks(x), "`by`")
+  expect_input_error(compare_networks(x, replace(three_groups, 1, "alone")), "\"alone\"")
+  expect_input_error(compare_networks(x, three_groups, paired = TRUE), "\"a\" has 50", "\"b\" has 70")
+  expect_input_error(compare_networks(x, three_groups, paired = rep(1:90, each = 2)), "several rows", "\"a\"")
+  expect_input_error(compare_networks(x, three_groups, 0.1, paired = 1:180), "No unit")
+  expect_input_error(compare_networks(x, three_groups, paired = 1:5), "`paired`")
+  expect_input_error(compare_networks(x, three_groups, n = 100), "`n`")
+  expect_input_error(compare_networks(x, three_groups, permutations = 0), "`permutations`")
+  expect_input_error(compare_networks(x, three_groups, adjust = "tukey"), "`adjust`")
+})

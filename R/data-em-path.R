@@ -91,13 +91,8 @@ reweighted_em <- function(input, grid, settings, last, threads) {
 next_edge_weights <- function(precision, lambda, settings) {
   edges <- packed_edges(precision)
   given <- if (is.null(settings$weights)) 1 else settings$weights[cbind(edges$from, edges$to)]
-  size <- abs(edges$partial_cor) / (lambda * given)
-  shape <- settings$shape
-  multipliers <- switch(settings$penalty,
-    adaptive = size^-shape,
-    scad = pmin(pmax((shape - size) / (shape - 1), 0), 1),
-    mcp = pmax(1 - size / shape, 0)
-  )
+  penalties <- rep_len(lambda * given, length(edges$partial_cor))
+  multipliers <- native_multipliers(edges$partial_cor, penalties, settings$penalty, settings$shape)
   pack_entries(edges, given * multipliers, length(precision$p) - 1L)
 }
 

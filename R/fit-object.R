@@ -7,7 +7,10 @@ per_penalty_fields <- c("lambda", "objective", "gap", "converged", "sweeps", "ed
 # Only a penalty with a shape has these.
 reweighting_fields <- c("edge_weights", "steps", "drift")
 
-penalty_fields <- function(fit) c(per_penalty_fields, if (!is.null(fit[["drift"]])) reweighting_fields)
+# A refit has no `stage`, and nor has a fit that was saved before stages were recorded.
+penalty_fields <- function(fit) {
+  c(per_penalty_fields, if (!is.null(fit[["stage"]])) "stage", if (!is.null(fit[["drift"]])) reweighting_fields)
+}
 
 # `path` comes from native_solve(), and `input` from covariance_input().
 new_fit <- function(path, input, settings, call) {

@@ -19,7 +19,7 @@
 # progress     NULL or function(fraction), called a few times a second.
 #
 # The result has one entry a solved penalty in `lambda`, `objective`, `log_det`, `trace` (of S Theta), `gap` (per
-# variable), `converged`, `sweeps`, `edges`, `precision` (packed) and, if kept, `history` (a list of `change`,
+# variable), `converged`, `stage`, `sweeps`, `edges`, `precision` (packed) and, if kept, `history` (a list of `change`,
 # `zeros`, `objective` and `seconds`, one entry a sweep). A penalty with a shape adds `edge_weights` (packed), `steps`,
 # `drift`, and `settled`, which is FALSE if the steps ran out. `shortened` says that the grid ended sooner. `failure`
 # is NULL, or says why the next penalty was not solved, with that `lambda` and a `kind`:
@@ -30,4 +30,9 @@ native_solve <- function(s = NULL, z = NULL, ..., threads = 2L, progress = NULL)
   extents <- dim(if (is.null(s)) z else s)
   arguments <- list(s = s, z = z, p = extents[2L], is_wide = extents[2L] > wide_from, ...)
   call_native(if (length(extents) == 3L) "solve_paths" else "solve_path", arguments, threads, progress)
+}
+
+# What an adaptive, SCAD or MCP `penalty` multiplies the lasso's `penalties` by, on edges with these `partial_cors`.
+native_multipliers <- function(partial_cors, penalties, penalty, shape) {
+  call_native("multipliers", environment())
 }

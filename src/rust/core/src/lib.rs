@@ -43,4 +43,5 @@ pub use refit::refit_graphs;
 pub use runtime::Host;
 pub use search::{Found, Search};
 pub use solver::trace::trace_columns;
+pub use strategy::Stage;
 pub use strategy::history::SweepRecord;

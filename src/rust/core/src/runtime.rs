@@ -1,7 +1,10 @@
 //! Threads, interruption and progress.
 //!
-//! Each call starts its own threads, so none outlives it and `fork()` finds nothing to break. Work is split here in
-//! ways that do not depend on the number of threads, so every count gives the same bits.
+//! Each call starts its own threads, so none outlives it and `fork()` finds nothing to break. No result of the
+//! functions here depends on the number of threads. A path does: it has a lane for each thread, and each lane has its own
+//! warm starts. So one and two threads give the same bits, and more agree only to the tolerance.
+//!
+//! A "share" is always a part of the whole call's progress.
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -218,7 +221,7 @@ impl Runtime<'_> {
                     }));
                     drop(outcome.map_err(|payload| sender.send(payload)));
                 };
-                // If the system has no thread to give, the others do its share.
+                // If the system has no thread to give, the others do its part.
                 drop(thread::Builder::new().stack_size(memory::STACK_BYTES).spawn_scoped(scope, help));
             }
             work();
@@ -261,13 +264,23 @@ impl Runtime<'_> {
         if self.threads() > 1 { rayon::join(first, second) } else { (first(), second()) }
     }
 
-    /// Scratch space for [`Runtime::share`]: one for each thread.
+    /// Scratch space for [`Runtime::distribute`]: one for each thread.
     pub fn scratch<S>(&self, make: impl Fn() -> S) -> Vec<S> {
         (0..self.threads()).map(|_| make()).collect()
     }
 
-    /// Shares the items among as many threads as there are `scratch` spaces.
+    /// The old name of [`Runtime::distribute`].
     pub fn share<S: Send, I: Send>(
+        &self,
+        scratch: &mut [S],
+        items: impl Iterator<Item = I> + Send,
+        task: impl Fn(&mut S, I) -> Result<()> + Sync,
+    ) -> Result<()> {
+        self.distribute(scratch, items, task)
+    }
+
+    /// Deals the items out to as many threads as there are `scratch` spaces.
+    pub fn distribute<S: Send, I: Send>(
         &self,
         scratch: &mut [S],
         items: impl Iterator<Item = I> + Send,

@@ -10,7 +10,8 @@ use super::Routine;
 use crate::arguments::Arguments;
 use crate::values::Value;
 
-pub const ROUTINES: &[Routine] = &[("solve_path", solve_path), ("solve_paths", solve_paths)];
+pub const ROUTINES: &[Routine] =
+    &[("solve_path", solve_path), ("solve_paths", solve_paths), ("multipliers", multipliers)];
 
 fn solve_path(given: &Arguments, host: Host) -> Result<Value> {
     let covariance = covariance(given);
@@ -58,6 +59,7 @@ fn settings<'a>(given: &Arguments, start: Option<&'a Packed>) -> Settings<'a> {
 
 fn path_value(path: &Path, size: usize, given: &Arguments, host: Host) -> Result<Value> {
     let mut fields = figures(path)?;
+    fields.push(("stage", Value::texts(path.points.iter().map(|point| point.stage.name()))));
     match given.optional("slices", Arguments::positions).filter(|_| path.failure.is_none()) {
         Some(slices) => {
             let matrices: Vec<&Packed> = slices.iter().map(|&slice| &path.points[slice].precision).collect();
@@ -85,12 +87,22 @@ pub fn lasso_penalty(given: &Arguments) -> Penalty<'_> {
 fn penalty<'a>(given: &'a Arguments, covariance: Covariance) -> Penalty<'a> {
     let lasso = lasso_penalty(given);
     let Some(shape) = given.optional("shape", Arguments::number) else { return lasso };
+    lasso.reweighted(reweighting(given, shape), covariance)
+}
+
+fn reweighting(given: &Arguments, shape: f64) -> Reweighting {
     let kinds = [
         ("adaptive", Reweighting::Adaptive(shape)),
         ("scad", Reweighting::Scad(shape)),
         ("mcp", Reweighting::Mcp(shape)),
     ];
-    lasso.reweighted(given.choice("penalty", &kinds), covariance)
+    given.choice("penalty", &kinds)
+}
+
+fn multipliers(given: &Arguments, _: Host) -> Result<Value> {
+    let reweighting = reweighting(given, given.number("shape"));
+    let edges = given.numbers("partial_cors").iter().zip(given.numbers("penalties"));
+    Ok(Value::numbers(edges.map(|(&partial_cor, &penalty)| reweighting.multiplier(partial_cor, penalty))))
 }
 
 /// Everything about a path but its matrices.
@@ -150,7 +162,6 @@ pub fn failure((lambda, error): &(f64, Error)) -> Result<Value> {
 fn dense_matrices(matrices: &[&Packed], size: usize, host: Host) -> Result<[Value; 2]> {
     let shape = [size, size, matrices.len()];
     let (precisions, ()) = Value::array(&shape, |values| {
-        values.fill(0.0);
         for (matrix, dense) in matrices.iter().zip(values.chunks_exact_mut(size * size)) {
             matrix.entries().for_each(|(i, j, value)| (dense[j * size + i], dense[i * size + j]) = (value, value));
         }

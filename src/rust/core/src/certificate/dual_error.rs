@@ -38,7 +38,7 @@ impl<T: Real> DualBox for LeanBox<'_, T> {
     fn sift_block(&self, block: &Block, suspects: &mut [Vec<u32>], runtime: &Runtime) -> Result<()> {
         let (mut centres, rounding) = (self.centres(block.columns.len()), T::narrow(self.rounding()));
         self.load(block.columns, &mut centres, runtime)?;
-        // A stretch of the block stays in cache while each of its lanes is read.
+        // A chunk of the block stays in cache while each of its lanes is read.
         for (rows, values) in block.rows.chunks(256).zip(block.values.chunks(256)) {
             for (lane, (&j, suspects)) in block.columns.iter().zip(&mut *suspects).enumerate() {
                 let Intervals { centre, radius, factor } = self.column(j, lane, &centres);
@@ -197,7 +197,7 @@ fn streamed_error(
 ) -> Result<SparseSymmetric> {
     let mut found = vec![Vec::new(); inverse.block_count()];
     let mut scratch = runtime.scratch(|| (inverse.block_storage(), ColumnErrors::new(dual_box, binding)));
-    runtime.share(&mut scratch, found.iter_mut().enumerate(), |(storage, errors), (index, found)| {
+    runtime.distribute(&mut scratch, found.iter_mut().enumerate(), |(storage, errors), (index, found)| {
         let block = inverse.block(index, storage);
         let mut suspects = vec![Vec::new(); block.columns.len()];
         dual_box.sift_block(&block, &mut suspects, runtime)?;

@@ -73,8 +73,8 @@ fn dense_trace<T: Real>(
     } else {
         product.update_columns(runtime, |first, columns| {
             for (j, column) in (first..).zip(columns) {
-                let (rows, values, reach) = (error.rows(j), error.values(j), unit.recip());
-                combine(column, &dense, rows.len(), |n| (rows[n] as usize, T::narrow(reach * values[n])));
+                let (rows, values, reciprocal) = (error.rows(j), error.values(j), unit.recip());
+                combine(column, &dense, rows.len(), |n| (rows[n] as usize, T::narrow(reciprocal * values[n])));
             }
         })?;
     }

@@ -1,10 +1,10 @@
 //! The Cholesky factor of a principal block of a matrix, kept up to date as coordinates join and leave it.
 
 use faer::linalg::cholesky::llt::update::rank_r_update_clobber;
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{ColMut, Mat, MatMut, Par};
 
-use crate::linalg::factor::cholesky_in_place;
+use crate::linalg::factor::{cholesky_in_place, solve_with_root};
 use crate::linalg::matrix::Square;
 
 /// Its storage grows to the largest block that it meets.
@@ -45,15 +45,9 @@ impl BlockFactor {
         cholesky_in_place(self.root.get_mut(..size, ..size))
     }
 
-    /// The members, and the solution for the right-hand side `target(position, member)`.
-    pub fn solve(&mut self, target: impl Fn(usize, usize) -> f64) -> (&[u32], &[f64]) {
-        let size = self.members.len();
-        self.work.clear();
-        self.work.extend(self.members.iter().enumerate().map(|(position, &i)| target(position, i as usize)));
-        let root = self.root.get(..size, ..size);
-        solve_lower_triangular_in_place(root, as_column(&mut self.work), Par::Seq);
-        solve_upper_triangular_in_place(root.transpose(), as_column(&mut self.work), Par::Seq);
-        (&self.members, &self.work)
+    /// Multiplies by the inverse of the block.
+    pub fn solve_in_place(&self, values: &mut [f64]) {
+        solve_with_root(self.root.get(..values.len(), ..values.len()), values);
     }
 
     /// Borders the factor with coordinate `i`, unless that makes the block singular.

@@ -11,7 +11,13 @@ pub struct Bounds<'a, T> {
     pub upper: &'a [T],
 }
 
-/// The same as `centre ± radius * factor`, which is how a column of the dual box is held.
+/// Whether a bound holds the coordinate against its gradient. Elsewhere, the gradient is zero at the solution.
+#[inline(always)]
+pub fn is_pinned<T: Real>(value: T, gradient: T, lower: T, upper: T) -> bool {
+    ((value <= lower) & (gradient >= T::ZERO)) | ((value >= upper) & (gradient <= T::ZERO))
+}
+
+/// [`Bounds`] as `centre ± radius * factor`, which is how a column of the dual box is held.
 #[derive(Clone, Copy)]
 pub struct Intervals<'a, T> {
     pub centre: &'a [T],

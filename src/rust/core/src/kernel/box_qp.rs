@@ -1,7 +1,6 @@
 //! The box-constrained quadratic program: minimise `u' Q u / 2` over `lower <= u <= upper`.
 
-use super::Bounds;
-use super::block_factor::BlockFactor;
+use super::bounds::{Bounds, is_pinned};
 use crate::error::Result;
 use crate::linalg::matrix::{Aligned, Square};
 use crate::linalg::real::Real;
@@ -11,21 +10,15 @@ use crate::runtime::Runtime;
 /// How far the solvers take each step, relative to the minimum along its coordinate.
 pub const OVER_RELAXATION: f64 = 1.2;
 
-/// Whether a bound holds the coordinate against its gradient. Elsewhere, the gradient is zero at the solution.
-#[inline(always)]
-pub fn is_pinned<T: Real>(value: T, gradient: T, lower: T, upper: T) -> bool {
-    ((value <= lower) & (gradient >= T::ZERO)) | ((value >= upper) & (gradient <= T::ZERO))
-}
-
 /// Scratch space for problems of one size. Solving allocates nothing.
 pub struct BoxQp {
     free: Vec<u32>,
-    stretch: f64,
+    relaxation: f64,
 }
 
 impl BoxQp {
-    pub fn new(size: usize, stretch: f64) -> Self {
-        Self { free: Vec::with_capacity(size), stretch }
+    pub fn new(size: usize, relaxation: f64) -> Self {
+        Self { free: Vec::with_capacity(size), relaxation }
     }
 
     /// Moves `u` into the box, and sets `gradient` to `Q u`.
@@ -44,15 +37,15 @@ impl BoxQp {
         select([u, gradient, bounds.lower, bounds.upper], &mut self.free, |[value, gradient, lower, upper]| {
             (gradient != T::ZERO) & !is_pinned(value, gradient, lower, upper)
         });
-        let stretch = T::narrow(self.stretch);
+        let relaxation = T::narrow(self.relaxation);
         descend(
             q,
             &self.free,
             gradient,
             #[inline(always)]
-            move |i, gradient, reach| {
+            move |i, gradient, step_size| {
                 let old = u[i];
-                u[i] = (old - gradient * (stretch * reach)).clip(bounds.lower[i], bounds.upper[i]);
+                u[i] = (old - gradient * (relaxation * step_size)).clip(bounds.lower[i], bounds.upper[i]);
                 u[i] - old
             },
         )
@@ -61,7 +54,7 @@ impl BoxQp {
     /// Up to `max_steps` of conjugate gradients on the free coordinates, and then as much of that move as descends when
     /// it is clipped to the box. A few tiny eigenvalues cost these a few steps, and coordinate descent hundreds.
     /// Returns the number of products with `Q`.
-    pub fn leap(
+    pub fn subspace_gradients(
         &mut self,
         q: &Square<f64>,
         bounds: Bounds<f64>,
@@ -94,8 +87,8 @@ impl BoxQp {
                 (total[i], residual[i]) = (total[i] + length * direction[i], residual[i] - length * product[i])
             });
         }
-        for share in [1.0, 0.5, 0.2, 0.05] {
-            let target = |i: usize| (u[i] + share * total[i]).clip(bounds.lower[i], bounds.upper[i]);
+        for fraction in [1.0, 0.5, 0.2, 0.05] {
+            let target = |i: usize| (u[i] + fraction * total[i]).clip(bounds.lower[i], bounds.upper[i]);
             free().for_each(|i| (scaled[i], direction[i]) = (target(i), target(i) - u[i]));
             multiply(&mut product, q, &direction, &self.free);
             steps += 1;
@@ -106,56 +99,5 @@ impl BoxQp {
             }
         }
         Ok(steps)
-    }
-
-    /// Finishes exactly, where descent crawls. Each step goes towards the minimum over the free coordinates, and then
-    /// pins the one that stopped it or frees the one that is pulled inwards most. False if `Q` is singular on them.
-    pub fn finish(
-        &mut self,
-        q: &Square<f64>,
-        bounds: Bounds<f64>,
-        u: &mut [f64],
-        gradient: &mut [f64],
-        runtime: &Runtime,
-    ) -> Result<bool> {
-        let is_held =
-            |i: usize, u: &[f64], gradient: &[f64]| is_pinned(u[i], gradient[i], bounds.lower[i], bounds.upper[i]);
-        let mut block = BlockFactor::default();
-        if !block.factor(q, (0..q.size()).filter(|&i| !is_held(i, u, gradient))) {
-            return Ok(false);
-        }
-        let (all, mut newest): (Vec<u32>, _) = ((0..q.size() as u32).collect(), None);
-        for _ in 0..10 * q.size() {
-            runtime.check()?;
-            let (free, steps) = block.solve(|_, i| -gradient[i]);
-            let (mut share, mut blocking) = (1.0, None);
-            for (position, (i, &step)) in free.iter().map(|&i| i as usize).zip(steps).enumerate() {
-                let limit = if step > 0.0 { bounds.upper[i] } else { bounds.lower[i] };
-                if step != 0.0 && (limit - u[i]) / step < share {
-                    (share, blocking) = ((limit - u[i]) / step, Some((position, i, limit)));
-                }
-            }
-            for (i, step) in free.iter().map(|&i| i as usize).zip(steps) {
-                u[i] = (u[i] + share * step).clip(bounds.lower[i], bounds.upper[i]);
-            }
-            blocking.inspect(|&(_, i, limit)| u[i] = limit);
-            multiply(gradient, q, u, &all);
-            if let Some((position, i, _)) = blocking {
-                // Only rounding error makes the newest coordinate leave at once.
-                if newest.take() == Some(i) && share == 0.0 {
-                    return Ok(true);
-                }
-                block.remove(position);
-                continue;
-            }
-            let pulled = (0..q.size()).filter(|&i| !is_held(i, u, gradient) && !block.members().contains(&(i as u32)));
-            newest = pulled.max_by(|&a, &b| gradient[a].abs().total_cmp(&gradient[b].abs()));
-            match newest {
-                None => return Ok(true),
-                Some(i) if !block.append(q, i) => break,
-                Some(_) => {}
-            }
-        }
-        Ok(false)
     }
 }

@@ -1,5 +1,5 @@
 //! Sixteen lassos on one matrix, side by side. A pass is then a matrix product, which is the faster way to do it once a
-//! good share of the coefficients are not zero.
+//! good fraction of the coefficients are not zero.
 
 use pulp::{Simd, WithSimd};
 
@@ -70,18 +70,13 @@ impl<T: Real> WithSimd for Descent<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) -> Passes {
-        let (mut passes, mut goal) = (Passes { count: 0, settled: false, longest_pass: 0.0 }, self.effort.absolute);
-        while !passes.settled && passes.count < self.effort.max_passes {
+        let mut passes = Passes::default();
+        loop {
             self.shuffler.shuffle(&mut self.lassos.order);
-            self.glide(passes.count);
-            let moved = self.pass(simd);
-            passes.count += 1;
-            if !moved.is_finite() {
+            self.add_momentum(passes.count);
+            if !passes.record(self.pass(simd), self.effort) {
                 break;
             }
-            passes.longest_pass = passes.longest_pass.max(moved);
-            goal = goal.max(self.effort.relative * moved);
-            passes.settled = moved <= goal;
         }
         self.catch_up(simd);
         passes
@@ -102,7 +97,7 @@ impl<'a, T: Real> Descent<'a, T> {
     /// Nesterov's momentum, after `done` passes. No coefficient changes sign by it. It is free, as a pass computes its
     /// fitted values afresh, and it halves the passes of a badly conditioned lasso.
     #[inline(always)]
-    fn glide(&mut self, done: usize) {
+    fn add_momentum(&mut self, done: usize) {
         let earlier = self.lassos.rows().earlier;
         if done == 0 {
             return earlier.copy_from_slice(self.beta);

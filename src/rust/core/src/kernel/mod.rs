@@ -9,6 +9,5 @@ pub mod lasso_lanes;
 pub mod root_lasso;
 pub mod sparse_box_qp;
 pub mod standalone;
-pub mod working_set;
 
-pub use bounds::{Bounds, BoundsBuffer, Intervals};
+pub use bounds::{Bounds, BoundsBuffer, Intervals, is_pinned};

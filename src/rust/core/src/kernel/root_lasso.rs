@@ -3,20 +3,18 @@
 //! Forming `G` squares the condition number, which a nearly singular problem cannot afford. Here the rows of `J` are
 //! rotated so that its active columns stay a triangle, which is then the Cholesky factor of their block.
 
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
-use faer::{Mat, Par};
-
-use super::Bounds;
+use super::active_set::{Program, System};
+use super::bounds::Bounds;
 use crate::error::Result;
+use crate::linalg::factor::solve_with_root;
 use crate::linalg::matrix::Aligned;
-use crate::linalg::real::Real;
 use crate::linalg::vector::{combine_columns, dot};
 use crate::runtime::Runtime;
 
 pub struct RootLasso {
     /// The columns of `J`, and after them its product with the change in `beta`.
     columns: Vec<Aligned<f64>>,
-    active: Vec<usize>,
+    active: Vec<u32>,
     /// How many columns have a coefficient.
     count: usize,
 }
@@ -37,62 +35,38 @@ impl RootLasso {
     /// Solves the problem of [`Lasso`](super::lasso::Lasso), where the fitted values are `G` times the change in `beta`.
     /// Returns the squared length of that change, in the norm of `G`.
     pub fn solve(&mut self, bounds: Bounds<f64>, beta: &mut [f64], runtime: &Runtime) -> Result<f64> {
+        for i in (0..self.count).filter(|&i| beta[i] != 0.0 || bounds.lower[i] == bounds.upper[i]) {
+            runtime.check()?;
+            self.append(i);
+        }
         let count = self.count;
-        let is_free = |i: usize| bounds.lower[i] == bounds.upper[i];
-        let mut signs: Vec<f64> = (0..count).map(|i| if is_free(i) { 0.0 } else { beta[i].signum() }).collect();
-        for i in (0..count).filter(|&i| beta[i] != 0.0 || is_free(i)) {
-            runtime.check()?;
-            self.append(i);
-        }
-        let mut newest = None;
-        for _ in 0..10 * count {
-            runtime.check()?;
-            let steps = self.newton_steps(|i| if signs[i] > 0.0 { bounds.lower[i] } else { bounds.upper[i] });
-            let (mut share, mut blocking) = (1.0, None);
-            for (position, (&i, step)) in self.active.iter().zip(&steps).enumerate() {
-                if step * signs[i] < 0.0 && -beta[i] / step <= share {
-                    (share, blocking) = (-beta[i] / step, Some(position));
-                }
-            }
-            let (image, columns) = self.columns.split_last_mut().expect("there is an image");
-            combine_columns(image, steps.len(), |n| (&*columns[self.active[n]], share * steps[n]));
-            self.active.iter().zip(&steps).for_each(|(&i, step)| beta[i] += share * step);
-            if let Some(position) = blocking {
-                beta[self.active[position]] = 0.0;
-                // Only rounding error makes the newest coefficient leave at once.
-                if newest.take() == Some(self.active[position]) {
-                    break;
-                }
-                self.remove(position);
-                continue;
-            }
-            let shortfall = |i: usize| self.fitted(i).clip(bounds.lower[i], bounds.upper[i]) - self.fitted(i);
-            let outside =
-                (0..count).filter(|&i| beta[i] == 0.0 && !self.active.contains(&i)).map(|i| (i, shortfall(i)));
-            let worst = outside.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-            let Some((i, shortfall)) = worst.filter(|worst| worst.1.abs() > f64::EPSILON) else { break };
-            (signs[i], newest) = (shortfall.signum(), Some(i));
-            self.append(i);
-        }
+        Program::Lasso(bounds).solve(self, &mut beta[..count], runtime)?;
         Ok(self.fitted(self.columns.len() - 1))
     }
+}
 
-    pub fn fitted(&self, i: usize) -> f64 {
+impl System for RootLasso {
+    fn active(&self) -> &[u32] {
+        &self.active
+    }
+
+    fn fitted(&self, i: usize) -> f64 {
         dot(&self.columns[i], &self.columns[self.columns.len() - 1])
     }
 
-    /// The changes in the active coefficients that put their fitted values on `target`.
-    fn newton_steps(&self, target: impl Fn(usize) -> f64) -> Vec<f64> {
-        let size = self.active.len();
-        let triangle = memory::matrix(size, size, |row, n| self.columns[self.active[n]][row]);
-        let mut steps = Mat::from_fn(size, 1, |n, _| target(self.active[n]) - self.fitted(self.active[n]));
-        solve_lower_triangular_in_place(triangle.transpose(), steps.as_mut(), Par::Seq);
-        solve_upper_triangular_in_place(triangle.as_ref(), steps.as_mut(), Par::Seq);
-        steps.col(0).iter().copied().collect()
+    fn solve_in_place(&self, values: &mut [f64]) {
+        let triangle = memory::matrix(values.len(), values.len(), |row, n| self.columns[self.active[n] as usize][row]);
+        solve_with_root(triangle.transpose(), values);
+    }
+
+    fn moved(&mut self, _: &[f64], steps: &[f64]) -> f64 {
+        let (image, columns) = self.columns.split_last_mut().expect("there is an image");
+        combine_columns(image, steps.len(), |n| (&*columns[self.active[n] as usize], steps[n]));
+        f64::EPSILON
     }
 
     /// A Householder reflection clears column `i` below the triangle.
-    fn append(&mut self, i: usize) {
+    fn append(&mut self, i: usize) -> bool {
         let (row, mut normal) = (self.active.len(), Aligned::copy_of(&self.columns[i]));
         normal[..row].fill(0.0);
         let length = dot(&normal, &normal).sqrt().copysign(normal[row]);
@@ -104,7 +78,8 @@ impl RootLasso {
             }
         }
         self.columns[i][row + 1..].fill(0.0);
-        self.active.push(i);
+        self.active.push(i as u32);
+        true
     }
 
     /// Givens rotations close the triangle over a column.
@@ -118,7 +93,7 @@ impl RootLasso {
             }
         };
         let mut is_done = vec![false; self.columns.len()];
-        for (row, &i) in self.active.iter().enumerate() {
+        for (row, i) in self.active.iter().map(|&i| i as usize).enumerate() {
             is_done[i] = true;
             if row >= position {
                 let column = &mut self.columns[i];

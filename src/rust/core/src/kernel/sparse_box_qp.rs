@@ -6,6 +6,7 @@
 //! one problem on the whole graph.
 
 use super::box_qp::OVER_RELAXATION;
+use crate::linalg::lanes::Lanes;
 use crate::linalg::matrix::Graph;
 use crate::linalg::real::Real;
 use crate::linalg::vector::{any_exceeds, vectorised};
@@ -14,29 +15,12 @@ use crate::linalg::vector::{any_exceeds, vectorised};
 pub const WIDTH: usize = 32;
 
 /// One coordinate of every problem.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub struct Lanes<T>(pub [T; WIDTH]);
-
-impl<T: Real> Lanes<T> {
-    const ZERO: Self = Self([T::ZERO; WIDTH]);
-
-    #[inline(always)]
-    fn add_product(&mut self, a: &Self, b: &Self) {
-        for lane in 0..WIDTH {
-            self.0[lane] += a.0[lane] * b.0[lane];
-        }
-    }
-
-    fn sum(&self) -> f64 {
-        self.0.iter().map(|value| value.widen()).sum()
-    }
-}
+type Row<T> = Lanes<T, WIDTH>;
 
 /// The limits of a coordinate that has some.
 struct Limits<T> {
-    lower: Lanes<T>,
-    upper: Lanes<T>,
+    lower: Row<T>,
+    upper: Row<T>,
     /// A bit for each lane in which they were set.
     are_set: u32,
 }
@@ -59,7 +43,7 @@ pub struct Pass {
 
 /// Scratch space for problems of one size.
 pub struct SparseBoxQp<T> {
-    u: Vec<Lanes<T>>,
+    u: Vec<Row<T>>,
     states: Vec<State>,
     limits: Vec<Limits<T>>,
     active: Vec<u32>,
@@ -140,19 +124,20 @@ impl<T: Real> SparseBoxQp<T> {
     }
 
     #[inline(always)]
-    fn gradients(&self, q: &Graph<T>, i: usize) -> Lanes<T> {
-        let mut sum = Lanes::ZERO;
+    fn gradients(&self, q: &Graph<T>, i: usize) -> Row<T> {
+        let mut sum = Row::<T>::ZERO;
         for &(k, entry) in &q.edges[i] {
-            sum.add_product(&Lanes([entry; WIDTH]), &self.u[k as usize]);
+            let other = &self.u[k as usize];
+            sum = Row::from_fn(|lane| sum.0[lane] + entry * other.0[lane]);
         }
-        sum.add_product(&Lanes([q.diagonal[i]; WIDTH]), &self.u[i]);
-        sum
+        let (own, diagonal) = (&self.u[i], q.diagonal[i]);
+        Row::from_fn(|lane| sum.0[lane] + diagonal * own.0[lane])
     }
 
     /// One pass of coordinate descent. A coordinate that grows past `threshold` brings its neighbours into the pass.
     pub fn pass(&mut self, q: &Graph<T>, threshold: T) -> Pass {
-        let stretch = T::narrow(OVER_RELAXATION);
-        let (mut length, mut fringe) = (Lanes::<T>::ZERO, Lanes::<T>::ZERO);
+        let relaxation = T::narrow(OVER_RELAXATION);
+        let (mut length, mut fringe) = (Row::<T>::ZERO, Row::<T>::ZERO);
         vectorised(
             #[inline(always)]
             || {
@@ -160,11 +145,9 @@ impl<T: Real> SparseBoxQp<T> {
                 while let Some(i) = self.active.get(next).map(|&i| i as usize) {
                     next += 1;
                     self.reads += q.edges[i].len() + 1;
-                    let (old, reach, mut step) = (self.u[i], stretch / q.diagonal[i], self.gradients(q, i));
-                    let mut new = old;
-                    for lane in 0..WIDTH {
-                        new.0[lane] = (old.0[lane] - reach * step.0[lane]).flush();
-                    }
+                    let (old, diagonal, gradient) = (self.u[i], q.diagonal[i], self.gradients(q, i));
+                    let step_size = relaxation / diagonal;
+                    let mut new = Row::from_fn(|lane| (old.0[lane] - step_size * gradient.0[lane]).flush());
                     if let Some(slot) = self.states[i].limits {
                         let Limits { lower, upper, .. } = &self.limits[slot as usize];
                         for lane in 0..WIDTH {
@@ -172,10 +155,10 @@ impl<T: Real> SparseBoxQp<T> {
                         }
                     }
                     for lane in 0..WIDTH {
-                        step.0[lane] = (new.0[lane] - old.0[lane]) * q.diagonal[i];
+                        let removed = (new.0[lane] - old.0[lane]) * diagonal;
+                        length.0[lane] += removed * removed;
                     }
                     self.u[i] = new;
-                    length.add_product(&step, &step);
                     if self.states[i].is_interior {
                         continue;
                     }
@@ -185,7 +168,7 @@ impl<T: Real> SparseBoxQp<T> {
                             self.activate(k as usize);
                         }
                     } else {
-                        fringe.add_product(&new, &new);
+                        fringe = Row::from_fn(|lane| fringe.0[lane] + new.0[lane] * new.0[lane]);
                     }
                 }
             },

@@ -7,7 +7,7 @@ use crate::linalg::factor::Factor;
 use crate::linalg::matrix::Packed;
 use crate::runtime::Host;
 
-/// Writes the inverse of each matrix to its own `size * size` stretch of `inverses`, exactly symmetric.
+/// Writes the inverse of each matrix to its own `size * size` part of `inverses`, exactly symmetric.
 /// False unless they are all positive definite.
 pub fn invert_each(matrices: &[&Packed], inverses: &mut [f64], host: Host) -> Result<bool> {
     let size = matrices.first().map_or(1, |matrix| matrix.size());

@@ -3,25 +3,38 @@
 use pulp::Simd;
 
 use super::real::Real;
-use super::vector::LANES;
+use super::simd::LANES;
 
 /// One entry of every problem.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub struct Lanes<T>(pub [T; LANES]);
+pub struct Lanes<T, const N: usize = LANES>(pub [T; N]);
 
-impl<T: Real> Lanes<T> {
-    pub const ZERO: Self = Self([T::ZERO; LANES]);
+impl<T: Real, const N: usize> Lanes<T, N> {
+    pub const ZERO: Self = Self([T::ZERO; N]);
 
     #[inline(always)]
     pub fn from_fn(mut entry: impl FnMut(usize) -> T) -> Self {
         let mut lanes = Self::ZERO;
-        for lane in 0..LANES {
+        for lane in 0..N {
             lanes.0[lane] = entry(lane);
         }
         lanes
     }
 
+    /// Adds halves together, which takes four vector steps in place of sixteen scalar ones.
+    #[inline(always)]
+    pub fn sum(mut self) -> f64 {
+        for half in [16, 8, 4, 2, 1] {
+            for lane in 0..if half < N { half } else { 0 } {
+                self.0[lane] += self.0[lane + half];
+            }
+        }
+        self.0[0].widen()
+    }
+}
+
+impl<T: Real> Lanes<T> {
     /// The first entries of `values`.
     #[inline(always)]
     pub fn load(values: &[T]) -> Self {
@@ -91,10 +104,5 @@ impl<T: Real> Lanes<T> {
     #[inline(always)]
     pub fn nonzeros(&self) -> usize {
         self.0.iter().map(|&value| u32::from(value != T::ZERO)).sum::<u32>() as usize
-    }
-
-    #[inline(always)]
-    pub fn sum(&self) -> f64 {
-        super::vector::total(self.0)
     }
 }

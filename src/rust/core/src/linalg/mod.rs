@@ -10,4 +10,5 @@ pub mod product;
 pub mod real;
 pub mod regression;
 pub mod shuffle;
+mod simd;
 pub mod vector;

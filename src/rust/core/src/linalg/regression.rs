@@ -2,7 +2,7 @@
 
 use super::matrix::Square;
 
-/// A smaller share of a variance cannot be told from zero.
+/// A smaller fraction of a variance cannot be told from zero.
 pub const LEAST_VARIANCE: f64 = 1e-11;
 
 pub struct Regression {
@@ -34,9 +34,9 @@ impl Regression {
         self.coefficients.resize(predictors.len(), 0.0);
         self.residual_variance = 1.0;
         for row in &self.whitening {
-            let share = inner(row, &target);
-            self.coefficients.iter_mut().zip(row).for_each(|(beta, weight)| *beta += share * weight);
-            self.residual_variance -= share * share;
+            let projection = inner(row, &target);
+            self.coefficients.iter_mut().zip(row).for_each(|(beta, weight)| *beta += projection * weight);
+            self.residual_variance -= projection * projection;
         }
         (self.residual_variance > LEAST_VARIANCE).then_some(())
     }

@@ -1,56 +1,16 @@
-//! Vector code, on the widest instructions that the CPU has. Every slice is padded to a multiple of [`LANES`].
+//! Vector code. Every slice is padded to a multiple of [`LANES`].
 
 use std::array::from_fn;
-use std::sync::OnceLock;
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
 use crate::linalg::lanes::Lanes;
 use crate::linalg::matrix::Square;
 use crate::linalg::real::Real;
-
-/// The number of `f32` in the widest vector.
-pub const LANES: usize = 16;
-/// A column this short fits in the registers.
-pub const SHORT: usize = 4 * LANES;
+pub use crate::linalg::simd::{LANES, SHORT, dispatch, vectorised};
 
 /// A product with this moves the lowest bit of each of eight bytes into the highest byte.
 const BYTES_TO_BITS: u64 = 0x0102_0408_1020_4080;
-
-/// The environment variable `GLASSOX_SIMD` can ask for narrower instructions, to measure and test them.
-fn instructions() -> Arch {
-    static CHOSEN: OnceLock<Arch> = OnceLock::new();
-    *CHOSEN.get_or_init(|| match std::env::var("GLASSOX_SIMD").as_deref() {
-        Ok("plain") => Arch::Scalar,
-        #[cfg(target_arch = "x86_64")]
-        Ok("avx2") => pulp::x86::V3::try_new().map_or(Arch::Scalar, Arch::V3),
-        _ => Arch::new(),
-    })
-}
-
-/// Compiles the plain loops in `work` for each instruction set. Mark the closure `#[inline(always)]`, and write `for`
-/// loops: `for_each` and `fold` may be compiled apart, without those instructions.
-#[inline(always)]
-pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    instructions().dispatch(work)
-}
-
-/// Runs a kernel that names its vector instructions itself.
-#[inline(always)]
-pub fn dispatch<K: WithSimd>(kernel: K) -> K::Output {
-    instructions().dispatch(kernel)
-}
-
-/// Adds halves together, which takes four vector steps in place of sixteen scalar ones.
-#[inline(always)]
-pub fn total<T: Real>(mut lanes: [T; LANES]) -> f64 {
-    for half in [8, 4, 2, 1] {
-        for lane in 0..half {
-            lanes[lane] += lanes[lane + half];
-        }
-    }
-    lanes[0].widen()
-}
 
 /// The sum of `term(a[i], b[i])`.
 #[inline(always)]
@@ -70,7 +30,7 @@ pub fn inline_sum_pairs<T: Real>(a: &[T], b: &[T], term: impl Fn(T, T) -> T) -> 
             sums[lane] += term(a[lane], b[lane]);
         }
     }
-    total(sums)
+    Lanes(sums).sum()
 }
 
 pub fn dot<T: Real>(a: &[T], b: &[T]) -> f64 {
@@ -93,14 +53,14 @@ pub fn any_exceeds<T: Real>(values: &[T], threshold: T) -> bool {
 /// Appends the positions at which the entries of `slices` pass `test`.
 #[inline(always)]
 pub fn select<T: Real, const N: usize>(slices: [&[T]; N], found: &mut Vec<u32>, test: impl Fn([T; N]) -> bool) {
-    const STRETCH: usize = 512;
+    const CHUNK: usize = 512;
     vectorised(
         #[inline(always)]
         move || {
-            let (length, mut flags) = (slices[0].len(), [0_u8; STRETCH]);
-            for first in (0..length).step_by(STRETCH) {
+            let (length, mut flags) = (slices[0].len(), [0_u8; CHUNK]);
+            for first in (0..length).step_by(CHUNK) {
                 // Compilers vectorise a plain loop that writes bytes far better than one that sets bits.
-                let count = STRETCH.min(length - first);
+                let count = CHUNK.min(length - first);
                 let slices = slices.map(|slice| &slice[first..][..count]);
                 for (i, flag) in flags[..count].iter_mut().enumerate() {
                     *flag = u8::from(test(from_fn(|n| slices[n][i])));

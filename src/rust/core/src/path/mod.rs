@@ -13,7 +13,7 @@ use memory::Grow;
 use crate::error::{Error, Result};
 use crate::problem::{Components, Problem, Screen, Settings, Subproblem};
 use crate::runtime::{Host, Runtime};
-use crate::strategy::{Solution, Start, Task, careful_bytes};
+use crate::strategy::{Solution, Start, Task, careful_bytes, solve_component};
 pub use batch::solve_paths;
 pub use grid::Grid;
 use grid::screen_for;
@@ -155,7 +155,7 @@ impl Walk<'_> {
             let subproblem = Subproblem::new(problem, lambda, components, component);
             let share = self.share * work(component) / total_work;
             let task = Task { subproblem: &subproblem, start, settings, share, runtime };
-            match task.solve(|| found.get_or_init(&partners)) {
+            match solve_component(&task, || found.get_or_init(&partners)) {
                 Err(Error::Unbounded(positions)) => {
                     Err(Error::Unbounded(positions.iter().map(|&i| subproblem.members[i]).collect()))
                 }

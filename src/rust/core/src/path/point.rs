@@ -4,7 +4,7 @@ use crate::error::Error;
 use crate::linalg::matrix::Packed;
 use crate::problem::{Problem, StopRule, log_det_shift};
 use crate::strategy::history::{SweepRecord, merge};
-use crate::strategy::{Solution, Start};
+use crate::strategy::{Solution, Stage, Start};
 
 /// The estimate at one penalty.
 #[derive(Clone, Debug)]
@@ -19,6 +19,8 @@ pub struct Point {
     /// A bound on the objective's distance from its minimum, per variable.
     pub gap: f64,
     pub converged: bool,
+    /// The last that any component needed.
+    pub stage: Stage,
     /// The most that any component took.
     pub sweeps: usize,
     /// Empty under [`StopRule::Gap`].
@@ -77,6 +79,7 @@ impl Point {
             trace: objective + log_det - penalty,
             gap: total(&|solution| solution.certificate.gap * solution.scale.len() as f64) / size as f64,
             converged: solved.solutions.iter().all(|solution| solution.converged),
+            stage: solved.solutions.iter().map(|solution| solution.stage).max().unwrap_or_default(),
             sweeps: solved.solutions.iter().map(|solution| solution.sweeps).max().unwrap_or(0),
             history: merge(&histories),
             precision,

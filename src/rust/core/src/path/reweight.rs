@@ -71,7 +71,7 @@ impl Walk<'_> {
     }
 }
 
-/// What the steps at one penalty share.
+/// What the steps at one penalty have in common.
 struct Steps<'a> {
     walk: Walk<'a>,
     reweighting: Reweighting,
@@ -106,8 +106,8 @@ impl<'a> Steps<'a> {
         let column = |j: usize| {
             let weigh = |(i, theta): (usize, f64)| {
                 let given = self.walk.problem.penalty.given_weight(members[i], members[j]);
-                let share = self.reweighting.share(theta / (roots[i] * roots[j]), self.lambda * given);
-                (members[i] as u32, given * share)
+                let multiplier = self.reweighting.multiplier(theta / (roots[i] * roots[j]), self.lambda * given);
+                (members[i] as u32, given * multiplier)
             };
             let mut column = memory::collect(precision.column(j).filter(|&(i, _)| i != j).map(weigh));
             column.sort_unstable_by_key(|&(partner, _)| partner);

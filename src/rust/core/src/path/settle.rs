@@ -178,7 +178,7 @@ impl Sweeps {
         limits.clear();
         for i in active.iter().map(|&i| i as usize) {
             let unitless = f64::from(radius[i] / (self.units[i] * self.units[j]));
-            let share = if edges[i] == 0.0 { 1.0 } else { self.reweighting.share(edges[i].into(), unitless) };
+            let share = if edges[i] == 0.0 { 1.0 } else { self.reweighting.multiplier(edges[i].into(), unitless) };
             beta.push(edges[i] * self.roots[i] / self.roots[j]);
             let penalty = radius[i] * share as f32;
             limits.push([centre[i] - penalty, centre[i] + penalty]);

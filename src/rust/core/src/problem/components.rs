@@ -38,11 +38,11 @@ impl Components {
     }
 }
 
-/// Takes the variables in turn from sixteen stretches of the input. Variables that are next to each other there are
+/// Takes the variables in turn from sixteen segments of the input. Variables that are next to each other there are
 /// often strongly related, and GLASSO's batches of neighbouring columns do better when they are not.
 fn interleave(members: &mut Vec<usize>) {
-    let stretch = members.len().div_ceil(16);
-    if stretch > 1 {
-        *members = (0..stretch).flat_map(|offset| members.iter().copied().skip(offset).step_by(stretch)).collect();
+    let length = members.len().div_ceil(16);
+    if length > 1 {
+        *members = (0..length).flat_map(|offset| members.iter().copied().skip(offset).step_by(length)).collect();
     }
 }

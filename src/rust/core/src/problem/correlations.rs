@@ -8,7 +8,7 @@ use crate::runtime::Runtime;
 #[derive(Clone, Copy)]
 pub struct Correlations<'a> {
     pub covariance: Covariance<'a>,
-    /// The penalty on each diagonal entry, as a share of its variance.
+    /// The penalty on each diagonal entry, as a fraction of its variance.
     pub ridge: f64,
 }
 

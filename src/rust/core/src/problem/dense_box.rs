@@ -1,7 +1,7 @@
 //! The dual box `S ± L` in which a component's covariance `W` must lie, in full.
 
 use crate::error::Result;
-use crate::kernel::BoundsBuffer;
+use crate::kernel::{BoundsBuffer, Intervals};
 use crate::linalg::matrix::Square;
 use crate::linalg::real::Real;
 use crate::linalg::vector::vectorised;
@@ -36,6 +36,10 @@ impl DenseBox {
         (self.centre[(i, j)] - self.radius[(i, j)], self.centre[(i, j)] + self.radius[(i, j)])
     }
 
+    pub fn column(&self, j: usize) -> Intervals<'_, f64> {
+        Intervals { centre: self.centre.column(j), radius: self.radius.column(j), factor: 1.0 }
+    }
+
     /// The limits of column `j`, with none on its diagonal entry.
     pub fn write_column<T: Real>(&self, j: usize, bounds: &mut BoundsBuffer<T>) {
         bounds.surround(&self.centre.column(j)[..self.size()], self.radius.column(j));
@@ -63,14 +67,14 @@ impl DenseBox {
     /// `S`, shrunk towards the identity as far as the box allows. It is positive definite if `S` is semi-definite
     /// and every pair is penalised, whether or not the diagonal is.
     pub fn shrunk_centre(&self) -> Square<f64> {
-        let mut share = 1.0_f64;
+        let mut fraction = 1.0_f64;
         for j in 0..self.size() {
             for (centre, radius) in self.centre.column(j)[..j].iter().zip(self.radius.column(j)) {
-                if *radius < share * centre.abs() {
-                    share = radius / centre.abs();
+                if *radius < fraction * centre.abs() {
+                    fraction = radius / centre.abs();
                 }
             }
         }
-        Square::from_fn(self.size(), |i, j| if i == j { 1.0 } else { (1.0 - share) * self.centre[(i, j)] })
+        Square::from_fn(self.size(), |i, j| if i == j { 1.0 } else { (1.0 - fraction) * self.centre[(i, j)] })
     }
 }

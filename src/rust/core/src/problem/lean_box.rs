@@ -165,22 +165,22 @@ impl<'a, T: Real> LeanBox<'a, T> {
 
     /// The least ratio of a radius to its centre, or one: the penalty over the one that would empty the graph.
     /// `counts_free` says whether pairs with no penalty count, and make it zero.
-    pub fn least_share(&self, counts_free: bool, runtime: &Runtime) -> Result<f64> {
+    pub fn least_ratio(&self, counts_free: bool, runtime: &Runtime) -> Result<f64> {
         const RUN: usize = 256;
-        let shares = runtime.map((0..self.size()).step_by(RUN), |first| {
+        let ratios = runtime.map((0..self.size()).step_by(RUN), |first| {
             let run = first..self.size().min(first + RUN);
-            let (centres, mut share) = (self.load_run(run.clone(), runtime)?, T::ONE);
+            let (centres, mut ratio) = (self.load_run(run.clone(), runtime)?, T::ONE);
             for j in run {
                 let Intervals { centre, radius, factor } = self.column(j, j - first, &centres);
                 for (&centre, radius) in centre[..j].iter().zip(radius.iter().map(|&radius| radius * factor)) {
-                    if radius < share * centre.abs() && (counts_free || radius > T::ZERO) {
-                        share = radius / centre.abs();
+                    if radius < ratio * centre.abs() && (counts_free || radius > T::ZERO) {
+                        ratio = radius / centre.abs();
                     }
                 }
             }
-            Ok(share.widen())
+            Ok(ratio.widen())
         })?;
-        Ok(shares.into_iter().fold(1.0, f64::min))
+        Ok(ratios.into_iter().fold(1.0, f64::min))
     }
 
     fn load_run(&self, columns: Range<usize>, runtime: &Runtime) -> Result<Centres<T>> {

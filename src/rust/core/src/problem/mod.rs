@@ -1,4 +1,4 @@
-//! What to solve and how, its connected components, and each one's share of it.
+//! What to solve and how, its connected components, and each one's part of it.
 
 mod components;
 mod correlations;
@@ -19,7 +19,7 @@ pub use dense_box::DenseBox;
 pub use lean_box::{Centres, Layout, LeanBox};
 pub use penalty::{EdgeWeights, Penalty};
 pub use reweighting::Reweighting;
-pub use screening::{Budget, KEPT_SHARE, Screen};
+pub use screening::{Budget, KEPT_FRACTION, Screen};
 pub use settings::{Method, Route, Settings, StopRule};
 pub use sparse_box::SparseBox;
 pub use subproblem::{Subproblem, log_det_shift};

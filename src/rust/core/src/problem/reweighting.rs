@@ -15,9 +15,9 @@ impl Reweighting {
         matches!(self, Self::Adaptive(_))
     }
 
-    /// The share of the lasso's `penalty` that is left on an edge with this partial correlation, which is not zero.
+    /// What multiplies the lasso's `penalty` on an edge with this partial correlation, which is not zero.
     #[inline]
-    pub(crate) fn share(self, partial_cor: f64, penalty: f64) -> f64 {
+    pub fn multiplier(self, partial_cor: f64, penalty: f64) -> f64 {
         let ratio = partial_cor.abs() / penalty;
         match self {
             Self::Adaptive(power) => ratio.powf(-power),

@@ -8,9 +8,9 @@ use crate::linalg::vector::any_exceeds;
 use crate::problem::{Component, Components, Penalty, Problem};
 use crate::runtime::Runtime;
 
-/// Pairs are kept down to this share of the penalty. The entries of `S` that were not kept are then known to be
+/// Pairs are kept down to this fraction of the penalty. The entries of `S` that were not kept are then known to be
 /// well inside it, which spares the sparse route from computing nearly all of them again.
-pub const KEPT_SHARE: f64 = 0.85;
+pub const KEPT_FRACTION: f64 = 0.85;
 
 const TILE: usize = 512;
 
@@ -43,14 +43,14 @@ impl Screen {
     /// Finds the pairs that matter at `lambda` and above. Advances the progress by `share`.
     pub fn new(problem: &Problem, lambda: f64, budget: Budget, share: f64, runtime: &Runtime) -> Result<Self> {
         let size = problem.covariance.size();
-        let mut screen = Self { size, pairs: Vec::new(), floor: KEPT_SHARE * lambda };
+        let mut screen = Self { size, pairs: Vec::new(), floor: KEPT_FRACTION * lambda };
         let tiles: Vec<(usize, usize)> =
             (0..size).step_by(TILE).flat_map(|left| (0..=left).step_by(TILE).map(move |top| (top, left))).collect();
         let mut scratch = runtime.scratch(Mat::new);
         for (round, wave) in tiles.chunks(32).enumerate() {
             let mut found = vec![Vec::new(); wave.len()];
             let workers = scratch.len().min(wave.len());
-            runtime.share(&mut scratch[..workers], wave.iter().zip(&mut found), |scratch, (&corner, found)| {
+            runtime.distribute(&mut scratch[..workers], wave.iter().zip(&mut found), |scratch, (&corner, found)| {
                 let shape = (TILE.min(size - corner.0), TILE.min(size - corner.1));
                 let scan = |block: MatRef<f64>| strong_pairs(block, corner, &problem.penalty, screen.floor);
                 *found = problem.covariance.with_block(corner, shape, scratch, scan);
@@ -83,7 +83,7 @@ impl Screen {
 
     /// The smallest `lambda` that the kept pairs can serve.
     pub fn smallest_lambda(&self) -> f64 {
-        self.floor / KEPT_SHARE
+        self.floor / KEPT_FRACTION
     }
 
     /// The smallest `lambda` at which no penalised pair is joined.
@@ -113,10 +113,10 @@ impl Screen {
         Components::new(self.size, list)
     }
 
-    /// For each variable, the others whose entry of `S` is over [`KEPT_SHARE`] of its penalty.
+    /// For each variable, the others whose entry of `S` is over [`KEPT_FRACTION`] of its penalty.
     pub fn partners(&self, lambda: f64) -> Vec<Vec<u32>> {
         let mut partners = vec![Vec::new(); self.size];
-        for pair in self.pairs.iter().filter(|pair| pair.strength > KEPT_SHARE * lambda) {
+        for pair in self.pairs.iter().filter(|pair| pair.strength > KEPT_FRACTION * lambda) {
             partners[pair.i as usize].append_one(pair.j);
             partners[pair.j as usize].append_one(pair.i);
         }

@@ -26,9 +26,9 @@ pub enum Route {
 pub enum StopRule {
     /// The duality gap per variable is at most the tolerance.
     Gap,
-    /// So is the gap, and the last sweep's largest change is under this share of the largest entry.
+    /// So is the gap, and the last sweep's largest change is under this fraction of the largest entry.
     GapAndChange(f64),
-    /// The paper's rule: the objective changed by at most this share. It proves nothing.
+    /// The paper's rule: the objective changed by at most this fraction. It proves nothing.
     Objective(f64),
 }
 

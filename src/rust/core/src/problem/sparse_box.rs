@@ -1,6 +1,6 @@
 //! The dual box with no dense matrix.
 
-use super::{KEPT_SHARE, Subproblem};
+use super::{KEPT_FRACTION, Subproblem};
 
 /// Most intervals need never be computed: they are known to hold every value up to a small `clearance`.
 pub struct SparseBox<'a> {
@@ -18,7 +18,7 @@ impl<'a> SparseBox<'a> {
         let clearance = |(&variable, scale): (&usize, &f64)| {
             let least_penalty =
                 subproblem.problem.penalty.least_beside(subproblem.lambda, variable, &partners[variable]);
-            ((1.0 - KEPT_SHARE) * least_penalty * least_scale * scale).max(0.0)
+            ((1.0 - KEPT_FRACTION) * least_penalty * least_scale * scale).max(0.0)
         };
         Self {
             subproblem,

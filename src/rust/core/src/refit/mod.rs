@@ -161,6 +161,7 @@ impl Refit<'_> {
             trace: whole.linear - diagonal * ridge / (1.0 + ridge),
             gap,
             converged: gap <= self.settings.tolerance.max(2.0 * ROUNDING_GAP),
+            stage: crate::Stage::default(),
             sweeps: whole.sweeps,
             history: Vec::new(),
             reweighted: None,

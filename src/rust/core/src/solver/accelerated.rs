@@ -4,13 +4,12 @@
 
 use std::collections::VecDeque;
 
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
-use faer::{Mat, Par};
+use faer::Mat;
 
-use super::Solver;
+use super::{Solver, objective_limit};
 use crate::certificate::objective;
 use crate::error::Result;
-use crate::linalg::factor::cholesky_in_place;
+use crate::linalg::factor::{cholesky_in_place, solve_with_root};
 use crate::linalg::matrix::{SparseSymmetric, Square};
 use crate::linalg::real::Real;
 use crate::linalg::vector::dot;
@@ -20,9 +19,9 @@ use crate::runtime::Runtime;
 /// The memory for past sweeps, and the most that are kept.
 const MEMORY_BYTES: usize = 200_000_000;
 const DEEPEST: usize = 30;
-/// Sweeps are slow if this many of them leave over this share of the step.
+/// Sweeps are slow if this many of them leave over this fraction of the step.
 const WINDOW: usize = 5;
-const SLOW_SHARE: f64 = 0.2;
+const SLOW_FRACTION: f64 = 0.2;
 
 /// Where a sweep ended, and how far it moved.
 struct Past {
@@ -103,22 +102,21 @@ impl<S: Mixable> Accelerated<S> {
             if a < b { 0.0 } else { product(a, b) * if a == b { 1.0 + 1e-10 } else { 1.0 } }
         });
         cholesky_in_place(gram.as_mut()).then(|| {
-            let mut weights = Mat::ones(count, 1);
-            solve_lower_triangular_in_place(gram.as_ref(), weights.as_mut(), Par::Seq);
-            solve_upper_triangular_in_place(gram.transpose(), weights.as_mut(), Par::Seq);
-            weights.col(0).iter().map(|weight| weight / weights.sum()).collect()
+            let mut weights = vec![1.0; count];
+            solve_with_root(gram.as_ref(), &mut weights);
+            weights.iter().map(|weight| weight / weights.iter().sum::<f64>()).collect()
         })
     }
 
     /// Says whether it found a mix whose objective is under `limit`, and moved there.
     fn jump(&mut self, limit: f64, runtime: &Runtime) -> Result<bool> {
         let (Some(weights), Some(last)) = (self.weights(), self.past.back()) else { return Ok(false) };
-        for share in [1.0, 0.5, 0.2] {
+        for fraction in [1.0, 0.5, 0.2] {
             let mut mixed = last.result.clone();
             for (past, weight) in self.past.iter().zip(&weights) {
                 for (mixed, (past, last)) in mixed.iter_mut().zip(past.result.iter().zip(&last.result)) {
                     let values = mixed.values_mut().iter_mut().zip(past.values().iter().zip(last.values()));
-                    values.for_each(|(mixed, (past, last))| *mixed += share * weight * (past - last));
+                    values.for_each(|(mixed, (past, last))| *mixed += fraction * weight * (past - last));
                 }
             }
             if self.solver.admit(&mut mixed[0], runtime)? < limit {
@@ -129,10 +127,8 @@ impl<S: Mixable> Accelerated<S> {
         Ok(false)
     }
 
-    /// The most that the objective may become. Near the solution, a gain is smaller than the error in measuring it.
     fn limit(&mut self, runtime: &Runtime) -> Result<f64> {
-        let current = self.known_objective.take().map_or_else(|| self.solver.objective(runtime), Ok)?;
-        Ok(current + 1e-13 * current.abs().max(100.0))
+        self.known_objective.take().map_or_else(|| self.solver.objective(runtime), Ok).map(objective_limit)
     }
 
     /// If rough updates of a nearly singular iterate have pushed the objective past `limit`, goes back to the last
@@ -199,7 +195,7 @@ impl<S: Mixable> Solver for Accelerated<S> {
         };
         if let Phase::Plain(steps) = &mut self.phase {
             steps.push(step);
-            if steps.iter().nth_back(WINDOW).is_some_and(|earlier| step > SLOW_SHARE * earlier) {
+            if steps.iter().nth_back(WINDOW).is_some_and(|earlier| step > SLOW_FRACTION * earlier) {
                 self.phase = Phase::Mixing;
             }
         }

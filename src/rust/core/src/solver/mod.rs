@@ -18,6 +18,11 @@ fn rounding_step<T: Real>(diagonal: impl Iterator<Item = f64>) -> f64 {
     if T::EPSILON > f64::EPSILON { diagonal.map(|theta| (T::EPSILON * theta).powi(2)).sum() } else { 0.0 }
 }
 
+/// The most that an objective may become from `current`. Near the solution, a gain is under the error in measuring it.
+pub fn objective_limit(current: f64) -> f64 {
+    current + 1e-13 * current.abs().max(100.0)
+}
+
 pub trait Solver {
     /// Updates every column once. Returns the mean squared step of a column, which falls in proportion to the gap
     /// near the solution, or NaN if the method has broken down.

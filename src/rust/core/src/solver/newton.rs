@@ -6,7 +6,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use super::Solver;
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
-use crate::kernel::active_set::ActiveSet;
+use crate::kernel::active_set::{ActiveSet, Program, System};
 use crate::kernel::root_lasso::RootLasso;
 use crate::linalg::factor::{Factor, cholesky_in_place};
 use crate::linalg::matrix::{Aligned, SparseSymmetric, Square};
@@ -79,7 +79,7 @@ impl<'a> Newton<'a> {
         multiply(&mut before, &hessian, &self.values, &support);
         let bounds = self.bounds(w, |n| before[n]);
         let mut minimum = Aligned::copy_of(&self.values);
-        self.active_set.solve(&hessian, bounds.view(), &mut minimum, &mut after, runtime)?;
+        self.active_set.solve(&hessian, Program::Lasso(bounds.view()), &mut minimum, &mut after, runtime)?;
 
         let step: Vec<f64> = minimum.iter().zip(self.values.iter()).map(|(new, old)| new - old).collect();
         multiply(&mut after, &hessian, &step, &(0..count as u32).collect::<Vec<_>>());

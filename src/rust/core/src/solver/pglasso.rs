@@ -5,8 +5,8 @@ use super::Solver;
 use super::accelerated::{Mixable, State, admit_precision};
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
-use crate::kernel::active_set::ActiveSet;
-use crate::kernel::lasso::{Effort, Lasso};
+use crate::kernel::active_set::{ActiveSet, Program};
+use crate::kernel::lasso::{Effort, Lasso, Model};
 use crate::linalg::factor::DenseFactor;
 use crate::linalg::matrix::{Aligned, SparseSymmetric, Square};
 use crate::linalg::real::Real;
@@ -66,14 +66,20 @@ impl<'a> PGlasso<'a> {
         add_outer_product(&mut self.covariance, -self.old[j].recip(), &self.old);
 
         // The lasso is in beta = -alpha = -theta_12.
-        self.dual_box.write_column(j, &mut self.bounds);
         self.beta.iter_mut().zip(self.precision.column(j)).for_each(|(beta, theta)| *beta = -theta);
         self.beta[j] = 0.0;
-        self.fitted.copy_from_slice(&self.old);
         self.updates += 1;
-        let (inverse, bounds) = (&self.covariance, self.bounds.view());
-        if !self.lasso.solve(inverse, bounds, &mut self.beta, &mut self.fitted, self.effort, self.updates).settled {
-            self.active_set.solve(inverse, bounds, &mut self.beta, &mut self.fitted, runtime)?;
+        let gram = &self.covariance;
+        let model = Model { gram, j, guess: &self.old, intervals: self.dual_box.column(j), origin: None };
+        if !self.lasso.solve_dense(model, &mut self.beta, &mut self.fitted, self.effort, self.updates).settled {
+            self.dual_box.write_column(j, &mut self.bounds);
+            self.active_set.solve(
+                gram,
+                Program::Lasso(self.bounds.view()),
+                &mut self.beta,
+                &mut self.fitted,
+                runtime,
+            )?;
         }
 
         // theta_22 = 1 / w_22 + theta_21 Theta_11^-1 theta_12.

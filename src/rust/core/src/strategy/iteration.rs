@@ -1,22 +1,28 @@
-//! The loop that every solver runs in: sweep, predict the gap, and pay for the certificate when it should pass.
+//! The loop over the stages, and the loop that every solver runs in: sweep, predict the gap, and pay for the
+//! certificate when it should pass.
 
 use std::time::Instant;
 
-use super::careful::careful_bytes;
+use super::history::SweepRecord;
+use super::solution::Solution;
+use super::stages::{Ending, Stage, Stages, When};
+use super::task::Task;
 use crate::certificate::{Certificate, DualBox, certify, distant_gap, objective};
 use crate::error::{Error, Result};
 use crate::linalg::matrix::{SparseSymmetric, Square};
-use crate::problem::{DenseBox, Method, Settings, StopRule, Subproblem, log_det_shift};
-use crate::runtime::Runtime;
-use crate::solver::Solver;
-use crate::strategy::Solution;
-use crate::strategy::history::SweepRecord;
+use crate::problem::{DenseBox, Method, StopRule, log_det_shift};
+use crate::solver::{Solver, objective_limit};
 
 /// A gap per variable that is under the rounding error of the objective. It is accepted when sweeps do no better.
 const ROUNDING_GAP: f64 = 1e-15;
-
 /// A step that is under so many times that of rounding alone no longer lowers the gap as it should.
 const ROUNDED_STEPS: f64 = 5.0;
+/// A sweep is idle unless its squared step is under this fraction of the shortest so far.
+const IMPROVEMENT: f64 = 0.7;
+/// Failed predictions, or idle sweeps, cost a certificate only once in so many sweeps.
+const SWEEPS_PER_CERTIFICATE: usize = 16;
+/// Beyond this gap, the bound on it is loose enough to be worth the factorisations of the dual objective.
+const DISTANT_GAP: f64 = 0.01;
 
 /// The gap over the squared step, until a certificate has measured it. If that step falls at a steady `rate`, the steps
 /// to come add up to a geometric series.
@@ -27,16 +33,12 @@ fn guess_gap_per_step(rate: f64) -> f64 {
 
 /// Runs solvers on one component, held in one way.
 pub struct Iteration<'a> {
-    pub subproblem: &'a Subproblem<'a>,
-    pub dual_box: &'a dyn DualBox,
+    pub task: &'a Task<'a>,
+    dual_box: &'a dyn DualBox,
     /// The bytes that a certificate may take.
     pub room: f64,
-    pub settings: &'a Settings<'a>,
-    /// This component's share of the whole call's progress.
-    pub share: f64,
-    pub runtime: &'a Runtime<'a>,
     /// The gap over the sweep's step at the last certificate.
-    pub gap_per_step: Option<f64>,
+    gap_per_step: Option<f64>,
     pub work: Work,
 }
 
@@ -46,10 +48,8 @@ pub struct Work {
     /// The certified estimate with the smallest gap so far.
     best: Option<Certificate>,
     converged: bool,
-    /// Whether the last solver got as far as single precision goes.
-    pub is_rounded: bool,
-    /// Whether DP-GLASSO's quick steps were passed over, as slower than plain ones on so dense a graph.
-    pub is_too_dense: bool,
+    /// The last that did not pass.
+    stage: Stage,
     sweeps: usize,
     history: Vec<SweepRecord>,
     /// The precision before the next sweep, if a history is kept.
@@ -74,7 +74,13 @@ impl Patience {
     }
 }
 
-impl Iteration<'_> {
+impl<'a> Iteration<'a> {
+    /// The solver holds `taken` bytes, and certificates get the rest.
+    pub fn new(task: &'a Task, dual_box: &'a dyn DualBox, taken: f64, work: Work) -> Self {
+        let (room, gap_per_step) = (task.settings.memory_limit - taken, task.start.gap_per_step(task.subproblem));
+        Self { task, dual_box, room, gap_per_step, work }
+    }
+
     pub fn converged(&self) -> bool {
         self.work.converged
     }
@@ -88,75 +94,82 @@ impl Iteration<'_> {
     }
 
     pub fn is_over(&self) -> bool {
-        self.work.converged || self.work.sweeps >= self.settings.max_sweeps
+        self.work.converged || self.work.sweeps >= self.task.settings.max_sweeps
     }
 
     pub fn best_precision(&self) -> Option<&SparseSymmetric> {
         self.work.best.as_ref().map(|best| &best.precision)
     }
 
-    /// Whether a solver in double precision could go on from here.
-    fn can_hand_over(&self) -> bool {
-        self.settings.stop_rule == StopRule::Gap && !self.is_over() && self.careful_fits()
-    }
-
-    pub fn careful_fits(&self) -> bool {
-        careful_bytes(self.subproblem.size()) <= self.settings.memory_limit
+    /// Goes down a list of stages until the work is over. `run` gives `None` for a stage that does not suit.
+    pub fn run_stages(
+        &mut self,
+        stages: Stages,
+        mut run: impl FnMut(Stage, &mut Self) -> Result<Option<Ending>>,
+    ) -> Result<()> {
+        let mut last = None;
+        for &(stage, when) in stages {
+            let is_due = match when {
+                When::Always => true,
+                When::After(ending) => last == Some(ending),
+                When::AfterProgress => last.is_some() && self.has_got_anywhere(),
+                When::Instead => last.is_none(),
+            };
+            if let Some(ending) = if is_due && !self.is_over() { run(stage, self)? } else { None } {
+                (last, self.work.stage) = (Some(ending), stage);
+            }
+        }
+        Ok(())
     }
 
     /// Sweeps until the work is over, the solver breaks down, or the patience runs out.
-    pub fn run(&mut self, solver: &mut dyn Solver, patience: Patience) -> Result<()> {
+    pub fn run(&mut self, solver: &mut dyn Solver, patience: Patience) -> Result<Ending> {
+        let Task { settings, runtime, .. } = *self.task;
         let last_sweep = self.work.sweeps.saturating_add(patience.sweeps);
-        if self.settings.stop_rule != StopRule::Gap {
-            self.work.previous = Some(solver.precision());
-        }
-        let (mut shortest, mut idle, mut next_certificate) = (f64::INFINITY, 0, 0);
-        let mut last_step = f64::INFINITY;
-        while !self.is_over() {
+        self.work.previous = (settings.stop_rule != StopRule::Gap).then(|| solver.precision());
+        let can_hand_over = settings.stop_rule == StopRule::Gap && self.task.careful_fits();
+        let (mut shortest, mut last_step, mut idle, mut next_certificate) = (f64::INFINITY, f64::INFINITY, 0, 0);
+        loop {
             let started = Instant::now();
-            let step = solver.sweep(self.runtime)?;
+            let step = solver.sweep(runtime)?;
             let seconds = started.elapsed().as_secs_f64() + std::mem::take(&mut self.work.seconds_to_start);
-            let Some(rule_is_met) = self.record(solver, step, seconds)? else { break };
+            let Some(rule_is_met) = self.record(solver, step, seconds)? else { return Ok(Ending::BrokeDown) };
             self.work.sweeps += 1;
             if !(0.0..f64::INFINITY).contains(&step) {
-                break;
+                return Ok(Ending::BrokeDown);
             }
             let rate = step / std::mem::replace(&mut last_step, step);
-            (shortest, idle) = if step < 0.7 * shortest { (step, 0) } else { (shortest, idle + 1) };
+            (shortest, idle) = if step < IMPROVEMENT * shortest { (step, 0) } else { (shortest, idle + 1) };
             self.report_progress(shortest);
 
-            let predicted = self.gap_per_step.unwrap_or(guess_gap_per_step(rate)) * step;
-            self.work.is_rounded = self.can_hand_over() && step < ROUNDED_STEPS * solver.rounding_step();
+            let should_pass = self.gap_per_step.unwrap_or(guess_gap_per_step(rate)) * step <= settings.tolerance;
+            let is_rounded = can_hand_over && !self.is_over() && step < ROUNDED_STEPS * solver.rounding_step();
             // GLASSO goes on from its own state, but a primal method only from a certified one.
-            if self.work.is_rounded && predicted > self.settings.tolerance && self.settings.method != Method::DpGlasso {
-                break;
+            if is_rounded && !should_pass && settings.method != Method::DpGlasso {
+                return Ok(Ending::PrecisionLimit);
             }
-            let stalled =
-                self.work.is_rounded || idle >= patience.idle_sweeps || self.work.sweeps >= last_sweep || step == 0.0;
-            let expected = match self.settings.stop_rule {
-                StopRule::Objective(_) => rule_is_met,
-                _ => rule_is_met && predicted <= self.settings.tolerance && self.work.sweeps >= next_certificate,
-            };
-            let overdue = idle > 0 && idle % 16 == 0;
-            if expected || overdue || stalled || self.is_over() {
+            let stalled = is_rounded || idle >= patience.idle_sweeps || self.work.sweeps >= last_sweep || step == 0.0;
+            let overdue = stalled || (idle > 0 && idle % SWEEPS_PER_CERTIFICATE == 0);
+            let needs_gap = !matches!(settings.stop_rule, StopRule::Objective(_));
+            let expected = rule_is_met && (!needs_gap || (should_pass && self.work.sweeps >= next_certificate));
+            if expected || overdue || self.is_over() {
                 let gap = self.offer(solver.precision(), solver.dual_point())?;
-                self.work.converged = match self.settings.stop_rule {
-                    StopRule::Objective(_) => rule_is_met && self.work.best.is_some(),
-                    _ => {
-                        (rule_is_met && gap <= self.settings.tolerance) || ((overdue || stalled) && gap <= ROUNDING_GAP)
-                    }
+                self.work.converged = if needs_gap {
+                    (rule_is_met && gap <= settings.tolerance) || (overdue && gap <= ROUNDING_GAP)
+                } else {
+                    rule_is_met && self.work.best.is_some()
                 };
                 if gap.is_finite() && step > 0.0 {
                     self.gap_per_step = Some((gap / step).clamp(1e-3, 1e9));
                 }
-                // A prediction that keeps failing must not cost a certificate every sweep.
-                next_certificate = self.work.sweeps + 1 + self.work.sweeps / 16;
+                next_certificate = self.work.sweeps + 1 + self.work.sweeps / SWEEPS_PER_CERTIFICATE;
             }
-            if stalled {
-                break;
+            if self.work.converged {
+                return Ok(Ending::Converged);
+            } else if stalled || self.is_over() {
+                return Ok(if is_rounded { Ending::PrecisionLimit } else { Ending::Stalled });
             }
         }
-        Ok(())
     }
 
     /// Adds the sweep to the history, if one is kept, and says whether the rule on it is met. A sweep that should
@@ -165,20 +178,20 @@ impl Iteration<'_> {
         let Some(before) = self.work.previous.take() else { return Ok(Some(true)) };
         let after = solver.precision();
         let mut value = f64::NAN;
-        if self.settings.record_objective || matches!(self.settings.stop_rule, StopRule::Objective(_)) {
-            value = objective(|i, j| self.subproblem.limits(i, j), &after, self.room, self.runtime)?
-                - log_det_shift(&self.subproblem.scale);
+        if self.task.settings.record_objective || matches!(self.task.settings.stop_rule, StopRule::Objective(_)) {
+            value = objective(|i, j| self.task.subproblem.limits(i, j), &after, self.room, self.task.runtime)?
+                - log_det_shift(&self.task.subproblem.scale);
         }
         let last = self.work.history.last().map_or(f64::NAN, |last| last.objective);
-        let has_risen = value == f64::INFINITY || value > last + 1e-13 * last.abs().max(100.0);
+        let has_risen = value == f64::INFINITY || value > objective_limit(last);
         if solver.may_climb() && (has_risen || !step.is_finite()) {
             self.work.best = None;
             return self.offer(before, None).map(|_| None);
         }
-        let record = SweepRecord::between(&before, &after, &self.subproblem.scale, value, seconds);
+        let record = SweepRecord::between(&before, &after, &self.task.subproblem.scale, value, seconds);
         self.work.history.push(record);
         self.work.previous = Some(after);
-        Ok(Some(match self.settings.stop_rule {
+        Ok(Some(match self.task.settings.stop_rule {
             StopRule::Gap => true,
             StopRule::GapAndChange(limit) => record.relative_change() < limit,
             StopRule::Objective(limit) => last.is_finite() && (value - last).abs() <= limit * last.abs(),
@@ -187,8 +200,9 @@ impl Iteration<'_> {
 
     /// The step falls geometrically, so its logarithm measures progress.
     fn report_progress(&mut self, step: f64) {
-        let done = (step.ln() / self.settings.tolerance.clamp(ROUNDING_GAP, 0.5).ln()).clamp(self.work.reported, 0.9);
-        self.runtime.advance(self.share * (done - self.work.reported));
+        let done =
+            (step.ln() / self.task.settings.tolerance.clamp(ROUNDING_GAP, 0.5).ln()).clamp(self.work.reported, 0.9);
+        self.task.runtime.advance(self.task.share * (done - self.work.reported));
         self.work.reported = done;
     }
 
@@ -196,16 +210,11 @@ impl Iteration<'_> {
     /// definite is shrunk towards its diagonal until it is, but only if the sweeps have run out.
     fn offer(&mut self, precision: SparseSymmetric, guess: Option<&Square<f64>>) -> Result<f64> {
         let spare = self.is_over().then(|| precision.clone());
-        let mut found = certify(self.dual_box, precision, guess, self.room, self.runtime)?;
-        for share in [0.999, 0.99, 0.9, 0.7, 0.4, 0.1] {
+        let mut found = certify(self.dual_box, precision, guess, self.room, self.task.runtime)?;
+        for kept in [0.999, 0.99, 0.9, 0.7, 0.4, 0.1] {
             let (None, Some(spare)) = (&found, &spare) else { break };
-            found = certify(
-                self.dual_box,
-                spare.scaled(|i, j| if i == j { 1.0 } else { share }),
-                None,
-                self.room,
-                self.runtime,
-            )?;
+            let shrunk = spare.scaled(|i, j| if i == j { 1.0 } else { kept });
+            found = certify(self.dual_box, shrunk, None, self.room, self.task.runtime)?;
         }
         let Some(certificate) = found else { return Ok(f64::INFINITY) };
         if certificate.objective + certificate.log_det <= 0.0 {
@@ -213,7 +222,7 @@ impl Iteration<'_> {
         }
         let gap = certificate.gap;
         let is_better = |best: &Certificate| {
-            gap <= self.settings.tolerance || (gap, certificate.objective) <= (best.gap, best.objective)
+            gap <= self.task.settings.tolerance || (gap, certificate.objective) <= (best.gap, best.objective)
         };
         if self.work.best.as_ref().is_none_or(is_better) {
             self.work.best = Some(certificate);
@@ -222,32 +231,25 @@ impl Iteration<'_> {
     }
 
     /// Takes a closed form as the answer, if its certificate passes.
-    pub fn accept(&mut self, precision: SparseSymmetric) -> Result<()> {
-        self.work.converged = self.offer(precision, None)? <= self.settings.tolerance.max(ROUNDING_GAP);
-        Ok(())
+    pub fn accept(&mut self, precision: SparseSymmetric) -> Result<Ending> {
+        self.work.converged = self.offer(precision, None)? <= self.task.settings.tolerance.max(ROUNDING_GAP);
+        Ok(if self.work.converged { Ending::Converged } else { Ending::Stalled })
     }
 
     pub fn finish(mut self) -> Result<Solution> {
+        let task @ &Task { subproblem, settings, share, runtime, .. } = self.task;
         if self.work.best.is_none() {
-            self.offer(SparseSymmetric::identity(self.subproblem.size()), None)?;
+            self.offer(SparseSymmetric::identity(subproblem.size()), None)?;
         }
-        let size = self.subproblem.size();
-        let careful_fits = self.careful_fits();
-        let is_distant = |best: &&mut Certificate| best.gap * size as f64 > 0.01 && careful_fits;
-        if let Some(best) = self.work.best.as_mut().filter(is_distant) {
-            best.gap = best.gap.min(distant_gap(&DenseBox::new(self.subproblem, self.runtime)?, best, self.runtime)?);
-            self.work.converged |= self.settings.stop_rule == StopRule::Gap && best.gap <= self.settings.tolerance;
+        let Self { work: Work { best, mut converged, stage, sweeps, history, reported, .. }, gap_per_step, .. } = self;
+        let mut certificate = best.expect("the identity is positive definite");
+        if certificate.gap * subproblem.size() as f64 > DISTANT_GAP && task.careful_fits() {
+            let distant = distant_gap(&DenseBox::new(subproblem, runtime)?, &certificate, runtime)?;
+            certificate.gap = certificate.gap.min(distant);
+            converged |= settings.stop_rule == StopRule::Gap && certificate.gap <= settings.tolerance;
         }
-        self.runtime.advance(self.share * (1.0 - self.work.reported));
-        let Self { work: Work { best, converged, sweeps, history, .. }, gap_per_step, .. } = self;
-        Ok(Solution {
-            scale: self.subproblem.scale.clone(),
-            covariance: None,
-            certificate: best.expect("the identity is positive definite"),
-            converged,
-            sweeps,
-            gap_per_step,
-            history,
-        })
+        runtime.advance(share * (1.0 - reported));
+        let scale = subproblem.scale.clone();
+        Ok(Solution { scale, covariance: None, certificate, converged, stage, sweeps, gap_per_step, history })
     }
 }

@@ -1,6 +1,7 @@
 //! How the work on one component ended, still in the units that it was solved in.
 
 use super::history::SweepRecord;
+use super::stages::Stage;
 use crate::certificate::Certificate;
 use crate::linalg::matrix::{SparseSymmetric, Square};
 
@@ -11,6 +12,7 @@ pub struct Solution {
     /// The solver's own `W`, if it had one in single precision. The next penalty starts from it.
     pub covariance: Option<Square<f32>>,
     pub converged: bool,
+    pub stage: Stage,
     pub sweeps: usize,
     pub gap_per_step: Option<f64>,
     pub history: Vec<SweepRecord>,
@@ -25,6 +27,7 @@ impl Solution {
             certificate,
             covariance: None,
             converged: true,
+            stage: Stage::ClosedForm,
             sweeps: 0,
             gap_per_step: None,
             history: Vec::new(),

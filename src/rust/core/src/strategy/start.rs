@@ -1,6 +1,6 @@
 //! Warm starts: earlier solutions, carried over to the components and units of a new penalty.
 
-use super::Solution;
+use super::solution::Solution;
 use crate::certificate::objective;
 use crate::error::Result;
 use crate::kernel::Intervals;
@@ -53,21 +53,21 @@ impl Start {
         let is_uniform = subproblem.problem.penalty.is_uniform();
         let entries = subproblem.members.iter().map(|&variable| self.locate(variable));
         let entries = entries.map(|(solution, _, column)| solution.certificate.precision.rows(column).len()).sum();
-        let reach: Vec<f64> = subproblem.scale.iter().map(|scale| scale.recip()).collect();
+        let spreads: Vec<f64> = subproblem.scale.iter().map(|scale| scale.recip()).collect();
         SparseSymmetric::with_room(subproblem.size(), entries, |j, matrix| {
             let (solution, members, column) = self.locate(subproblem.members[j]);
-            let across = solution.scale[column] * reach[j];
+            let across = solution.scale[column] * spreads[j];
             for (row, theta) in solution.certificate.precision.column(column) {
                 if let Some(i) =
                     subproblem.position(members[row]).filter(|&i| is_uniform || subproblem.penalty(i, j).is_finite())
                 {
-                    matrix.push(i, theta * ((solution.scale[row] * reach[i]) * across));
+                    matrix.push(i, theta * ((solution.scale[row] * spreads[i]) * across));
                 }
             }
         })
     }
 
-    /// The covariance off the diagonal, likewise. `None` if a solution kept none, or reaches outside the subproblem.
+    /// The covariance off the diagonal, likewise. `None` if a solution kept none, or extends outside the subproblem.
     fn covariance_for<T: Real>(&self, subproblem: &Subproblem, runtime: &Runtime) -> Result<Option<Square<T>>> {
         let mut sources: Vec<usize> = subproblem.members.iter().map(|&j| self.components.home[j].0).collect();
         sources.sort_unstable();
@@ -142,14 +142,14 @@ impl Start {
             }
         }
         let Some(mut covariance) = found else { return shrunk_centre(dual_box, runtime) };
-        let share = T::narrow(self.lambda.map_or(1.0, |from| (subproblem.lambda / from).min(1.0)));
+        let ratio = T::narrow(self.lambda.map_or(1.0, |from| (subproblem.lambda / from).min(1.0)));
         dual_box.update_columns(&mut covariance, runtime, |j, column, Intervals { centre, radius, factor }| {
             vectorised(
                 #[inline(always)]
                 || {
                     for (value, (&centre, &radius)) in column.iter_mut().zip(centre.iter().zip(radius)) {
                         // An entry on a limit stays there, rounding or not, which marks it as a likely edge.
-                        let distance = share * T::narrow(1.0 + 8.0 * T::EPSILON) * (*value - centre);
+                        let distance = ratio * T::narrow(1.0 + 8.0 * T::EPSILON) * (*value - centre);
                         *value = (centre + distance.clip(-(radius * factor), radius * factor)).flush();
                     }
                 },
@@ -163,7 +163,7 @@ impl Start {
 /// As [`DenseBox::shrunk_centre`](crate::problem::DenseBox::shrunk_centre).
 fn shrunk_centre<T: Real>(dual_box: &LeanBox<T>, runtime: &Runtime) -> Result<Square<T>> {
     let (mut covariance, kept) =
-        (Square::zeros(dual_box.size()), T::narrow(1.0 - dual_box.least_share(true, runtime)?));
+        (Square::zeros(dual_box.size()), T::narrow(1.0 - dual_box.least_ratio(true, runtime)?));
     dual_box.update_columns(&mut covariance, runtime, |j, column, intervals| {
         column.iter_mut().zip(intervals.centre).for_each(|(value, &centre)| *value = (kept * centre).flush());
         column[j] = T::ONE;

@@ -10,7 +10,8 @@ use crate::linalg::matrix::Aligned;
 use crate::linalg::vector::dot;
 use crate::runtime::Host;
 
-const LONGEST_LEAP: usize = 40;
+/// More steps on one set of free coordinates are wasted when that set is still wrong.
+const MOST_SUBSPACE_STEPS: usize = 40;
 
 /// Minimises `u' q u / 2` over `lower <= u <= upper`.
 pub fn box_qp(
@@ -38,9 +39,11 @@ pub fn box_qp(
             (passes, plain) = (passes + 1, plain + 1);
             // A few passes find the coordinates that are pinned, and show whether descent crawls.
             if plain >= 4 && moved > 0.3 * last {
-                let max_steps = LONGEST_LEAP.min((limits.max_passes - passes) / 2);
-                (passes, plain) =
-                    (passes + kernel.leap(&q, bounds.view(), &mut u, &mut gradient, max_steps, runtime)?, 0);
+                let max_steps = MOST_SUBSPACE_STEPS.min((limits.max_passes - passes) / 2);
+                (passes, plain) = (
+                    passes + kernel.subspace_gradients(&q, bounds.view(), &mut u, &mut gradient, max_steps, runtime)?,
+                    0,
+                );
             }
             last = moved;
         }

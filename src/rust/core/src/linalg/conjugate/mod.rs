@@ -63,18 +63,18 @@ impl<T: Real> Conjugate<T> {
         solutions: &mut [&mut [T]],
         runtime: &Runtime,
     ) -> Result<Option<[f64; LANES]>> {
-        // A stretch of a panel stays in cache while each of its lanes is copied.
-        const STRETCH: usize = 256;
+        // A chunk of a panel stays in cache while each of its lanes is copied.
+        const CHUNK: usize = 256;
         self.residual.fill(Lanes::ZERO);
         targets.enumerate().for_each(|(lane, target)| target.for_each(|(i, value)| self.residual[i].0[lane] = value));
-        for (first, rows) in (0..).step_by(STRETCH).zip(self.solution.chunks_mut(STRETCH)) {
+        for (first, rows) in (0..).step_by(CHUNK).zip(self.solution.chunks_mut(CHUNK)) {
             rows.fill(Lanes::ZERO);
             for (lane, solution) in solutions.iter().enumerate().take(LANES) {
                 rows.iter_mut().zip(&solution[first..]).for_each(|(row, &value)| row.0[lane] = value);
             }
         }
         let Some(shortfalls) = dispatch(Steps { work: self, system, runtime })? else { return Ok(None) };
-        for (first, rows) in (0..).step_by(STRETCH).zip(self.solution.chunks(STRETCH)) {
+        for (first, rows) in (0..).step_by(CHUNK).zip(self.solution.chunks(CHUNK)) {
             for (lane, solution) in solutions.iter_mut().enumerate().take(LANES) {
                 solution[first..].iter_mut().zip(rows).for_each(|(value, row)| *value = row.0[lane]);
             }

@@ -84,9 +84,9 @@ fn inner_products_by<S: Simd, T: Real, const N: usize>(
     right: &[Lanes<T>],
 ) -> [Lanes<T>; LANES] {
     // So many rows stay in cache from one set of sums to the next.
-    const STRETCH: usize = 128;
+    const CHUNK: usize = 128;
     let mut products = [Lanes::ZERO; LANES];
-    for (left, right) in left.chunks(STRETCH).zip(right.chunks(STRETCH)) {
+    for (left, right) in left.chunks(CHUNK).zip(right.chunks(CHUNK)) {
         for (set, products) in pulp::as_arrays_mut::<N, _>(&mut products).0.iter_mut().enumerate() {
             let mut sums = *products;
             for (left, right) in left.iter().zip(right) {

@@ -4,10 +4,11 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor as llt;
 use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularUpper};
 use faer::linalg::matmul::{matmul, triangular};
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::{Accum, ColMut, MatMut, MatRef, Par};
 
-use super::{mirror_lower_checked, small};
+use super::mirror::mirror_lower_checked;
+use super::small;
 use crate::error::Result;
 use crate::linalg::matrix::Square;
 use crate::runtime::Runtime;
@@ -21,6 +22,12 @@ pub fn cholesky_in_place(mut matrix: MatMut<f64>) -> bool {
     let stack = MemStack::new(&mut scratch);
     llt::cholesky_in_place(matrix.as_mut(), Default::default(), Par::Seq, stack, Default::default()).is_ok()
         && (0..matrix.nrows()).all(|j| matrix[(j, j)].is_finite())
+}
+
+/// Multiplies `values` by the inverse of `L L'`, where `L` is the lower triangle of `root`.
+pub fn solve_with_root(root: MatRef<f64>, values: &mut [f64]) {
+    solve_lower_triangular_in_place(root, ColMut::from_slice_mut(values).as_mat_mut(), Par::Seq);
+    solve_upper_triangular_in_place(root.transpose(), ColMut::from_slice_mut(values).as_mat_mut(), Par::Seq);
 }
 
 /// Splits a square matrix into panels of columns, each from its diagonal down, with the index of its first column.

@@ -2,11 +2,10 @@
 
 mod analysis;
 mod dense;
+mod mirror;
 mod small;
 mod sparse;
 mod sparse_inverse;
-
-use std::ops::Range;
 
 use faer::MatMut;
 
@@ -14,7 +13,8 @@ use crate::error::{Error, Result};
 use crate::linalg::matrix::{SparseSymmetric, Square};
 use crate::runtime::Runtime;
 use analysis::Analysis;
-pub use dense::{DenseFactor, cholesky_in_place, lower_panels};
+pub use dense::{DenseFactor, cholesky_in_place, lower_panels, solve_with_root};
+pub use mirror::{mirror_lower, mirror_lower_checked};
 pub use sparse::SparseFactor;
 pub use sparse_inverse::{Block, SparseInverse};
 
@@ -74,34 +74,6 @@ impl Factor {
             Self::Sparse(factor) => {
                 let mut inverse = Square::zeros(factor.size());
                 SparseInverse::new(factor, runtime)?.write(inverse.view_mut(), runtime).map(|()| inverse)
-            }
-        }
-    }
-}
-
-/// Copies the lower triangle over the upper one.
-pub fn mirror_lower<T: Copy>(matrix: MatMut<T>) {
-    let size = matrix.nrows();
-    mirror_rows(matrix, 0..size);
-}
-
-/// The same for a matrix that may be so large that a user must be able to interrupt it.
-pub fn mirror_lower_checked<T: Copy>(mut matrix: MatMut<T>, runtime: &Runtime) -> Result<()> {
-    const ROWS: usize = 512;
-    let size = matrix.nrows();
-    (0..size).step_by(ROWS).try_for_each(|first| {
-        mirror_rows(matrix.as_mut(), first..size.min(first + ROWS));
-        runtime.check()
-    })
-}
-
-/// In tiles that stay in cache.
-fn mirror_rows<T: Copy>(mut matrix: MatMut<T>, rows: Range<usize>) {
-    const TILE: usize = 16;
-    for first in rows.clone().step_by(TILE) {
-        for j in first + 1..matrix.ncols() {
-            for i in first..(first + TILE).min(j).min(rows.end) {
-                matrix[(i, j)] = matrix[(j, i)];
             }
         }
     }

@@ -14,8 +14,8 @@ pub fn factor(matrix: &mut Square<f64>) -> bool {
         if !(column[j] > 0.0 && column[j].is_finite()) {
             return false;
         }
-        let (reach, target) = (column[j].sqrt().recip(), matrix.column_mut(j));
-        target.iter_mut().zip(column.iter()).for_each(|(entry, value)| *entry = value * reach);
+        let (reciprocal, target) = (column[j].sqrt().recip(), matrix.column_mut(j));
+        target.iter_mut().zip(column.iter()).for_each(|(entry, value)| *entry = value * reciprocal);
         target[..j].fill(0.0);
     }
     true
@@ -26,11 +26,11 @@ pub fn invert(root: &mut Square<f64>) {
     let size = root.size();
     let (mut upper, mut column) = (Square::zeros(size), Aligned::zeros(size));
     for j in 0..size {
-        let reach = root[(j, j)].recip();
+        let reciprocal = root[(j, j)].recip();
         column.fill(0.0);
-        combine(&mut column, &upper, j, |k| (k, -reach * root[(j, k)]));
+        combine(&mut column, &upper, j, |k| (k, -reciprocal * root[(j, k)]));
         upper.column_mut(j).copy_from_slice(&column);
-        upper[(j, j)] = reach;
+        upper[(j, j)] = reciprocal;
     }
     // An entry and its mirror image add the same terms in the same order, so they are equal.
     for (j, column) in root.columns_mut().enumerate() {

@@ -1,6 +1,8 @@
 //! A sparse Cholesky factor with a dense core. It is computed a row at a time, so that a user can interrupt it.
 
-use super::{Analysis, DenseFactor};
+use super::analysis::Analysis;
+use super::dense::DenseFactor;
+use super::mirror::mirror_lower_checked;
 use crate::error::Result;
 use crate::linalg::matrix::Square;
 use crate::runtime::Runtime;
@@ -54,7 +56,7 @@ impl SparseFactor {
                 return Ok(None);
             }
         }
-        super::mirror_lower_checked(core.view_mut().transpose_mut(), runtime)?;
+        mirror_lower_checked(core.view_mut().transpose_mut(), runtime)?;
         let columns = SparseColumns { diagonal, below };
         Ok(DenseFactor::new(core, runtime)?.map(|core| Self { order, place, columns, core }))
     }

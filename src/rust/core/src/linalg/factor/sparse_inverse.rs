@@ -2,8 +2,8 @@
 
 use faer::MatMut;
 
-use super::sparse::SparseColumns;
-use super::{SparseFactor, mirror_lower_checked};
+use super::mirror::mirror_lower_checked;
+use super::sparse::{SparseColumns, SparseFactor};
 use crate::error::Result;
 use crate::linalg::matrix::{Aligned, Square};
 use crate::linalg::real::Real;
@@ -127,7 +127,7 @@ impl SparseInverse {
             rest = after;
         }
         let mut scratch = runtime.scratch(|| self.block_storage());
-        runtime.share(&mut scratch, panels.into_iter(), |storage, (columns, mut panel)| {
+        runtime.distribute(&mut scratch, panels.into_iter(), |storage, (columns, mut panel)| {
             let block = self.solve(columns, 0, storage);
             for (i, &place) in self.place.iter().enumerate().skip(columns[0]) {
                 (0..columns.len()).for_each(|lane| panel[(i, lane)] = block[place][lane]);

@@ -8,7 +8,7 @@ use faer::{MatMut, MatRef};
 
 use crate::error::Result;
 use crate::linalg::real::Real;
-use crate::linalg::vector::{LANES, vectorised};
+use crate::linalg::simd::{LANES, vectorised};
 use crate::runtime::Runtime;
 
 /// Smaller matrices are not worth sharing among threads.
@@ -152,20 +152,24 @@ impl<T: Real> Square<T> {
         change: impl Fn(usize, ChunksExactMut<T>) -> R + Sync,
     ) -> Result<Vec<R>> {
         let stride = self.stride.max(1);
-        self.share_out(runtime, |first, values| change(first, values.chunks_exact_mut(stride)))
+        self.update_runs(runtime, |first, values| change(first, values.chunks_exact_mut(stride)))
     }
 
     /// The same, with each run as a matrix.
     pub fn update_panels(&mut self, runtime: &Runtime, change: impl Fn(usize, MatMut<T>) + Sync) -> Result<()> {
         let (size, stride) = (self.size, self.stride.max(1));
-        self.share_out(runtime, |first, values| {
+        self.update_runs(runtime, |first, values| {
             let count = values.len() / stride;
             change(first, MatMut::from_column_major_slice_mut(values, stride, count).subrows_mut(0, size));
         })
         .map(drop)
     }
 
-    fn share_out<R: Send>(&mut self, runtime: &Runtime, task: impl Fn(usize, &mut [T]) -> R + Sync) -> Result<Vec<R>> {
+    fn update_runs<R: Send>(
+        &mut self,
+        runtime: &Runtime,
+        task: impl Fn(usize, &mut [T]) -> R + Sync,
+    ) -> Result<Vec<R>> {
         let count = if self.size < SHARED_FROM { SHARED_FROM } else { COLUMNS_PER_TASK };
         let runs = self.values[..self.stride * self.size].chunks_mut(count * self.stride.max(1));
         runtime.map(runs.enumerate(), |(n, values)| Ok(task(n * count, values)))
@@ -200,7 +204,7 @@ impl<T: Real> Square<T> {
         if size < 8 * SHARED_FROM {
             write_rows(0, &mut self.values[..stride * size]);
         } else {
-            self.share_out(runtime, write_rows)?;
+            self.update_runs(runtime, write_rows)?;
         }
         indices.iter().enumerate().for_each(|(n, &j)| self.column_mut(j).copy_from_slice(column(n)));
         Ok(())

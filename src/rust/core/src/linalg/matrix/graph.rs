@@ -2,7 +2,7 @@
 
 use memory::Grow;
 
-use super::SparseSymmetric;
+use super::sparse::SparseSymmetric;
 use crate::linalg::real::Real;
 
 pub struct Graph<T> {

@@ -1,6 +1,6 @@
 //! One triangle of a sparse symmetric matrix: the form in which results are kept.
 
-use super::SparseSymmetric;
+use super::sparse::SparseSymmetric;
 
 /// The upper triangle and the diagonal, in compressed columns with ascending rows.
 #[derive(Debug, PartialEq)]

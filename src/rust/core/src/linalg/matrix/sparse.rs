@@ -2,7 +2,8 @@
 
 use memory::Grow;
 
-use super::{SparseColumn, Square};
+use super::column::SparseColumn;
+use super::dense::Square;
 use crate::linalg::real::Real;
 
 /// Both triangles and the diagonal, by columns. The rows of a column are in no set order.

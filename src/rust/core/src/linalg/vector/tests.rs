@@ -66,7 +66,11 @@ fn check_descent<T: Real>() {
             (0..size).for_each(|i| expected[i] += distance * matrix[(i, j as usize)].widen());
             length += curvature * distance * distance;
         }
-        assert_close::<T>(descend(&matrix, &order, &mut product, |_, value, reach| -value * reach), length, size);
+        assert_close::<T>(
+            descend(&matrix, &order, &mut product, |_, value, step_size| -value * step_size),
+            length,
+            size,
+        );
         product.iter().zip(expected).for_each(|(found, expected)| assert_close::<T>(found.widen(), expected, size));
     }
 }

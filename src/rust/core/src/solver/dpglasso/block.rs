@@ -6,8 +6,7 @@
 
 use super::update::{Update, catch_up, invert_columns};
 use crate::error::Result;
-use crate::kernel::lasso::Effort;
-use crate::kernel::working_set::{Model, WorkingSet};
+use crate::kernel::lasso::{Effort, Lasso, Model};
 use crate::linalg::conjugate::{Conjugate, System};
 use crate::linalg::matrix::{Aligned, Graph, Square};
 use crate::linalg::real::Real;
@@ -18,13 +17,13 @@ use crate::runtime::Runtime;
 /// Only a whole step makes entries zero, so it is taken unless the best one is shorter than this.
 const NEARLY_WHOLE: f64 = 0.6;
 /// How far a trusted step goes, relative to the optimum for its column.
-const STRETCH: f64 = 1.3;
+const RELAXATION: f64 = 1.3;
 
 pub struct BlockSolver<'a, T> {
     dual_box: &'a LeanBox<'a, T>,
     /// Positive definite, with a unit diagonal.
     pub preconditioner: Square<T>,
-    kernel: WorkingSet<T>,
+    kernel: Lasso<T>,
     centres: Centres<T>,
     conjugate: Conjugate<T>,
     /// For each column of the block, its `w` before any of them changed, and the inverse times its direction.
@@ -43,7 +42,7 @@ impl<'a, T: Real> BlockSolver<'a, T> {
         Self {
             dual_box,
             preconditioner,
-            kernel: WorkingSet::new(size),
+            kernel: Lasso::new(size),
             centres: dual_box.centres(LANES),
             conjugate: Conjugate::new(size),
             columns: vectors(),
@@ -81,7 +80,7 @@ impl<'a, T: Real> BlockSolver<'a, T> {
                 self.columns[position].copy_from_slice(&updates[position].before);
             }
             let update = self.begin(system.matrix, updates, position);
-            moved += self.propose(update, position, if is_rough { 1.0 } else { STRETCH });
+            moved += self.propose(update, position, if is_rough { 1.0 } else { RELAXATION });
         }
         if !is_rough || updates.is_empty() {
             return Ok(moved);
@@ -115,24 +114,25 @@ impl<'a, T: Real> BlockSolver<'a, T> {
     }
 
     /// The Newton step. Returns its squared length.
-    fn propose(&mut self, update: &mut Update<T>, position: usize, stretch: f64) -> f64 {
+    fn propose(&mut self, update: &mut Update<T>, position: usize, relaxation: f64) -> f64 {
         let intervals = self.dual_box.column(update.j, position, &self.centres);
-        let model = Model { gram: &self.preconditioner, j: update.j, intervals, origin: Some(&self.origin) };
+        let (gram, j) = (&self.preconditioner, update.j);
+        let model = Model { gram, j, guess: gram.column(j), intervals, origin: Some(&self.origin) };
         let effort = Effort { relative: 0.04, absolute: T::EPSILON.powi(2), max_passes: 100 };
-        // A stretched step is the plain one for a shrunk preconditioner, and so for shrunk multipliers.
-        let (stretch, shrink) = (T::narrow(stretch), T::narrow(stretch.recip()));
+        // An over-relaxed step is the plain one for a shrunk preconditioner, and so for shrunk multipliers.
+        let (relaxation, shrink) = (T::narrow(relaxation), T::narrow(relaxation.recip()));
         update.multipliers.values.iter_mut().for_each(|value| *value = *value * shrink);
         self.solved += 1;
         self.kernel.solve(model, &mut update.multipliers, &mut update.after, effort, self.solved);
         self.kernel.write_change(&mut update.direction);
         for values in [&mut update.multipliers.values, &mut update.direction.values] {
-            values.iter_mut().for_each(|value| *value = *value * stretch);
+            values.iter_mut().for_each(|value| *value = *value * relaxation);
         }
         vectorised(
             #[inline(always)]
             || {
                 for (u, &origin) in update.after.iter_mut().zip(self.origin.iter()) {
-                    *u = origin + stretch * (*u - origin);
+                    *u = origin + relaxation * (*u - origin);
                 }
             },
         );
@@ -163,18 +163,18 @@ impl<'a, T: Real> BlockSolver<'a, T> {
             slope += change * origin[i].widen();
             curvature += change * (image[i].widen() - origin[i].widen() * image[update.j].widen());
         }
-        let share = if gain >= NEARLY_WHOLE * curvature { 1.0 } else { (gain / curvature).max(0.0) };
+        let fraction = if gain >= NEARLY_WHOLE * curvature { 1.0 } else { (gain / curvature).max(0.0) };
 
         // The change in u is the image, conditioned on the column's own variable.
         update.after.fill(T::ZERO);
-        let terms = [(origin, T::ONE - T::narrow(share) * image[update.j]), (&**image, T::narrow(share))];
+        let terms = [(origin, T::ONE - T::narrow(fraction) * image[update.j]), (&**image, T::narrow(fraction))];
         combine_columns(&mut update.after, 2, |n| terms[n]);
         let mut rows = update.multipliers.rows.clone();
         for (i, change) in update.direction.entries() {
             rows.extend((spread[i] == T::ZERO).then_some(i as u32));
-            spread[i] += T::narrow(share) * change;
+            spread[i] += T::narrow(fraction) * change;
         }
         update.multipliers.fill(rows.len(), rows.iter().map(|&i| (i, std::mem::take(&mut spread[i as usize]))));
-        update.set_diagonal(share * slope, share * share * curvature) + (1.0 - share) * gain.abs()
+        update.set_diagonal(fraction * slope, fraction * fraction * curvature) + (1.0 - fraction) * gain.abs()
     }
 }

@@ -13,8 +13,9 @@ use super::accelerated::{Mixable, State, admit_precision};
 use super::{Solver, rounding_step};
 use crate::certificate::objective;
 use crate::error::Result;
-use crate::kernel::box_qp::{BoxQp, OVER_RELAXATION, is_pinned};
-use crate::kernel::{Bounds, BoundsBuffer};
+use crate::kernel::active_set::{ActiveSet, Program};
+use crate::kernel::box_qp::{BoxQp, OVER_RELAXATION};
+use crate::kernel::{Bounds, BoundsBuffer, is_pinned};
 use crate::linalg::matrix::{Aligned, SparseSymmetric, Square};
 use crate::linalg::real::Real;
 use crate::linalg::shuffle::ColumnOrder;
@@ -46,8 +47,8 @@ impl NewColumn {
     }
 }
 
-/// [`BoxQp::finish`], or what stands in for it.
-type Finish<T> = fn(&mut BoxQp, &Square<T>, Bounds<T>, &mut [T], &mut [T], &Runtime) -> Result<bool>;
+/// The exact solution of a box QP on which descent crawls, or what stands in for it.
+type Finish<T> = fn(&Square<T>, Bounds<T>, &mut [T], &mut [T], &Runtime) -> Result<bool>;
 
 pub struct DpGlasso<'a, T> {
     dual_box: &'a DenseBox,
@@ -66,14 +67,16 @@ pub struct DpGlasso<'a, T> {
 impl<'a> DpGlasso<'a, f64> {
     /// `accuracy` is the error allowed in a column, relative to its step.
     pub fn new(dual_box: &'a DenseBox, precision: Square<f64>, covariance: Square<f64>, accuracy: f64) -> Self {
-        Self::with_finish(dual_box, [precision, covariance], accuracy, BoxQp::finish)
+        Self::with_finish(dual_box, [precision, covariance], accuracy, |q, bounds, u, gradient, runtime| {
+            ActiveSet::default().solve(q, Program::BoxQp(bounds), u, gradient, runtime)
+        })
     }
 }
 
 impl<'a> DpGlasso<'a, f32> {
     /// The same in single precision. A box QP on which descent crawls counts as a breakdown.
     pub fn single(dual_box: &'a DenseBox, precision: Square<f32>, covariance: Square<f32>, accuracy: f64) -> Self {
-        Self::with_finish(dual_box, [precision, covariance], accuracy, |_, _, _, _, _, _| Ok(false))
+        Self::with_finish(dual_box, [precision, covariance], accuracy, |_, _, _, _, _| Ok(false))
     }
 }
 
@@ -126,7 +129,7 @@ impl<'a, T: Real> DpGlasso<'a, T> {
                 break;
             }
         }
-        if error.is_none() && (self.finish)(&mut self.box_qp, q, bounds, u, gradient, runtime)? {
+        if error.is_none() && (self.finish)(q, bounds, u, gradient, runtime)? {
             error = Some(0.0);
         }
 

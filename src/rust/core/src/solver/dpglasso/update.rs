@@ -42,12 +42,12 @@ impl<T: Real> Update<T> {
 
     /// Writes the `u` whose gradient is the old column: `Theta_11 u = -theta_12`.
     pub fn write_origin(&self, origin: &mut [T]) {
-        let reach = T::ONE / self.before[self.j];
+        let reciprocal = T::ONE / self.before[self.j];
         vectorised(
             #[inline(always)]
             || {
                 for (origin, &w) in origin.iter_mut().zip(self.before.iter()) {
-                    *origin = (w * reach).flush();
+                    *origin = (w * reciprocal).flush();
                 }
             },
         );
@@ -57,10 +57,10 @@ impl<T: Real> Update<T> {
     /// change in the multipliers times the origin, and `curvature` that times the change in `u`. Returns the squared step.
     pub fn set_diagonal(&mut self, slope: f64, curvature: f64) -> f64 {
         let variance = self.before[self.j].widen() + self.shortfall;
-        let stretch = 1.0 - variance.recip();
-        self.diagonal = T::narrow(self.diagonal.widen() + stretch + 2.0 * slope + curvature);
+        let rescaling = 1.0 - variance.recip();
+        self.diagonal = T::narrow(self.diagonal.widen() + rescaling + 2.0 * slope + curvature);
         self.after[self.j] = T::ONE;
-        if variance > 0.0 && self.diagonal > T::ZERO { curvature.abs() + stretch * stretch / 2.0 } else { f64::NAN }
+        if variance > 0.0 && self.diagonal > T::ZERO { curvature.abs() + rescaling * rescaling / 2.0 } else { f64::NAN }
     }
 }
 

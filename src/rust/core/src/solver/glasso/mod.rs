@@ -10,8 +10,8 @@ use super::Solver;
 use super::accelerated::{Mixable, State};
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
-use crate::kernel::active_set::ActiveSet;
-use crate::kernel::lasso::{Effort, Lasso};
+use crate::kernel::active_set::{ActiveSet, Program};
+use crate::kernel::lasso::{Effort, Lasso, Model};
 use crate::linalg::factor::DenseFactor;
 use crate::linalg::matrix::{Aligned, SparseColumn, SparseSymmetric, Square};
 use crate::linalg::real::Real;
@@ -63,10 +63,10 @@ impl<'a> Glasso<'a> {
         self.dual_box.write_column(j, &mut self.bounds);
         let (gram, bounds) = (&self.covariance, self.bounds.view());
         let (old, beta, new) = (gram.column(j), self.coefficients.column_mut(j), &mut *self.column);
-        new.copy_from_slice(old);
         self.updates += 1;
-        let passes = self.lasso.solve(gram, bounds, beta, new, EFFORT, self.updates);
-        let solved = self.active_set.solve(gram, bounds, beta, new, runtime)?;
+        let model = Model { gram, j, guess: old, intervals: self.dual_box.column(j), origin: None };
+        let passes = self.lasso.solve_dense(model, beta, new, EFFORT, self.updates);
+        let solved = self.active_set.solve(gram, Program::Lasso(bounds), beta, new, runtime)?;
 
         // The column is on the box where beta is not zero, and inside it elsewhere.
         let explained = dot(beta, new);

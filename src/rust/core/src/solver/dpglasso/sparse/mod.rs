@@ -101,7 +101,7 @@ impl<'a, T: Real> SparseDpGlasso<'a, T> {
             runtime,
         };
         let threads = self.kernels.len().min(count.div_ceil(WIDTH));
-        runtime.share(&mut self.kernels[..threads], updates.chunks_mut(WIDTH), |kernel, updates| {
+        runtime.distribute(&mut self.kernels[..threads], updates.chunks_mut(WIDTH), |kernel, updates| {
             solver.solve(kernel, updates)
         })?;
 

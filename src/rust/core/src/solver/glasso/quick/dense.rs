@@ -153,7 +153,7 @@ impl<T: Real> WithSimd for Outside<'_, T> {
             for i in outside {
                 let old = Lanes::load(&covariance.column(i)[first..]);
                 let given = [&old, &beta[i], &fitted[i]];
-                fitted[i] = sums.form(simd, given, [&lower[i], &upper[i]], T::narrow(steps.stretch));
+                fitted[i] = sums.form(simd, given, [&lower[i], &upper[i]], T::narrow(steps.relaxation));
             }
         }
         group.sums = sums;
@@ -196,7 +196,7 @@ impl<T: Real> WithSimd for Corner<'_, T> {
         for (n, j) in self.columns.clone().enumerate() {
             self.batches.corner.column_mut(n)[..width].copy_from_slice(&self.covariance.column(j)[first..][..width]);
         }
-        let (centres, stretch) = (self.dual_box.centres(0), T::narrow(self.steps.stretch));
+        let (centres, relaxation) = (self.dual_box.centres(0), T::narrow(self.steps.relaxation));
         let mut products = [[Lanes::ZERO; 4]; WIDEST / LANES];
         let (mut beta, mut new) = ([T::ZERO; WIDEST], [T::ZERO; WIDEST]);
         for (n, j) in self.columns.clone().enumerate() {
@@ -223,7 +223,7 @@ impl<T: Real> WithSimd for Corner<'_, T> {
             let Intervals { centre, radius, factor } = self.dual_box.column(j, 0, &centres);
             let intervals = Intervals { centre: &centre[first..], radius: &radius[first..], factor };
             let [explained, moved] =
-                form_column(simd, [corner.column(n), &beta], n, intervals, stretch, &mut new[..width]);
+                form_column(simd, [corner.column(n), &beta], n, intervals, relaxation, &mut new[..width]);
             corner.column_mut(n)[..width].copy_from_slice(&new[..width]);
             corner.columns_mut().zip(&new[..count]).for_each(|(column, &value)| column[n] = value);
             let outer = [sums.explained.0[lane].widen(), sums.squared_step.0[lane].widen()];

@@ -78,12 +78,10 @@ impl<'a, T: Real> QuickGlasso<'a, T> {
         Self { dual_box, covariance: state.covariance, form, steps: Steps::new(dual_box.size()) }
     }
 
-    pub fn into_covariance(self) -> Square<T> {
-        self.covariance
-    }
-
-    pub fn into_state(self) -> DualState<T> {
+    /// The coefficients are needed only if another stage `goes_on` from here.
+    pub fn into_state(self, goes_on: bool) -> DualState<T> {
         let coefficients = match self.form {
+            _ if !goes_on => Vec::new(),
             Form::Sparse(sparse, _) => sparse.coefficients,
             Form::Dense(dense) => dense.sparse_coefficients(),
         };

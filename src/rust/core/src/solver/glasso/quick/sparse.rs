@@ -7,8 +7,7 @@ use pulp::{Simd, WithSimd};
 use super::Batches;
 use super::steps::{Steps, form_column};
 use crate::error::Result;
-use crate::kernel::lasso::Passes;
-use crate::kernel::working_set::{Model, WorkingSet};
+use crate::kernel::lasso::{Lasso, Model, Passes};
 use crate::linalg::matrix::{Aligned, SparseColumn, Square};
 use crate::linalg::real::Real;
 use crate::linalg::vector::{LANES, dispatch, inline_sum_pairs};
@@ -28,7 +27,7 @@ pub struct SparseBatches<T> {
     centres: Centres<T>,
     updates: Vec<Update<T>>,
     /// One for each thread.
-    kernels: Vec<WorkingSet<T>>,
+    kernels: Vec<Lasso<T>>,
     /// The `beta` of the column that is being finished, and otherwise zero.
     spread_beta: Aligned<T>,
 }
@@ -39,7 +38,7 @@ impl<T: Real> SparseBatches<T> {
         // Threads share a batch, and its rows are written together.
         let batch = if batches == Batches::No { 1 } else { size.min(if size < 2000 { LANES } else { 2 * LANES }) };
         let update = |_| Update { column: Aligned::zeros(size), passes: Passes::default() };
-        let kernel = || WorkingSet::new(size);
+        let kernel = || Lasso::new(size);
         Self {
             coefficients,
             indices: (0..size).collect(),
@@ -62,9 +61,9 @@ impl<T: Real> SparseBatches<T> {
         let columns = first..dual_box.size().min(first + self.updates.len());
         dual_box.load(&self.indices[columns.clone()], &mut self.centres, runtime)?;
         let lassos = columns.clone().zip(self.coefficients[first..].iter_mut().zip(&mut self.updates));
-        runtime.share(&mut self.kernels, lassos, |kernel, (j, (beta, update))| {
+        runtime.distribute(&mut self.kernels, lassos, |kernel, (j, (beta, update))| {
             let intervals = dual_box.column(j, j - first, &self.centres);
-            let model = Model { gram: covariance, j, intervals, origin: None };
+            let model = Model { gram: covariance, j, guess: covariance.column(j), intervals, origin: None };
             update.passes = kernel.solve(model, beta, &mut update.column, Steps::effort::<T>(1), steps.seed(j));
             Ok(())
         })?;
@@ -114,7 +113,7 @@ impl<T: Real> Finish<'_, T> {
         }
 
         let (old, intervals) = (covariance.column(j), dual_box.column(j, j - first, &batches.centres));
-        let sums = form_column(simd, [old, spread], j, intervals, T::narrow(steps.stretch), new);
+        let sums = form_column(simd, [old, spread], j, intervals, T::narrow(steps.relaxation), new);
         beta.rows.iter().for_each(|&i| spread[i as usize] = T::ZERO);
         (first..).zip(earlier).for_each(|(i, other)| other.column[j] = new[i]);
         steps.record(j, sums, update[0].passes);

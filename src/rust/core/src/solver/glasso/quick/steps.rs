@@ -9,15 +9,15 @@ use crate::linalg::real::Real;
 use crate::linalg::vector::LANES;
 
 /// Going past the optimum saves a third of the sweeps, if any variable is largely explained by others.
-const FIRST_STRETCH: f64 = 1.2;
-const MOST_STRETCH: f64 = 1.4;
+const FIRST_RELAXATION: f64 = 1.2;
+const MOST_RELAXATION: f64 = 1.4;
 
 /// What the steps so far have found.
 pub struct Steps {
     /// `theta_22` at each column's last update.
     pub diagonal: Vec<f64>,
     /// How far a step goes, relative to the optimum for its column.
-    pub stretch: f64,
+    pub relaxation: f64,
     sweeps: u64,
     last_step: f64,
     /// These are of the sweep that is under way: the squared steps in `W` and in `beta`.
@@ -27,7 +27,7 @@ pub struct Steps {
 
 impl Steps {
     pub fn new(size: usize) -> Self {
-        Self { diagonal: vec![1.0; size], stretch: 1.0, sweeps: 0, last_step: 0.0, moved: [0.0; 2], failures: 0 }
+        Self { diagonal: vec![1.0; size], relaxation: 1.0, sweeps: 0, last_step: 0.0, moved: [0.0; 2], failures: 0 }
     }
 
     /// A lasso ends when a pass is about a quarter as long as the first, or is lost in the rounding of `terms` numbers.
@@ -47,7 +47,7 @@ impl Steps {
             self.diagonal[j] = residual_variance.recip();
         }
         if self.sweeps == 0 {
-            self.stretch = self.stretch.max(1.0 + 2.0 * explained).min(FIRST_STRETCH);
+            self.relaxation = self.relaxation.max(1.0 + 2.0 * explained).min(FIRST_RELAXATION);
         }
         if residual_variance > 0.0 && passes.settled {
             self.moved[0] += squared_step * self.diagonal[j].powi(2);
@@ -69,9 +69,9 @@ impl Steps {
         let is_sound = !self.has_broken_down() && in_covariance.is_finite();
         let step = if is_sound { in_covariance.min(50.0 * in_beta) + 0.1 * in_beta } else { f64::NAN };
         if self.sweeps > 0 {
-            // At the best stretch, over-relaxation shortens each step by the factor `stretch - 1`. A slower
+            // At the best relaxation, over-relaxation shortens each step by the factor `relaxation - 1`. A slower
             // fall asks for more.
-            self.stretch = self.stretch.max(1.0 + 1.1 * (step / self.last_step).sqrt()).min(MOST_STRETCH);
+            self.relaxation = self.relaxation.max(1.0 + 1.1 * (step / self.last_step).sqrt()).min(MOST_RELAXATION);
         }
         (self.sweeps, self.last_step, self.moved, self.failures) = (self.sweeps + 1, step, [0.0; 2], 0);
         step
@@ -96,11 +96,11 @@ impl<T: Real> Sums<T> {
         simd: S,
         [old, beta, fitted]: [&Lanes<T>; 3],
         [lower, upper]: [&Lanes<T>; 2],
-        stretch: T,
+        relaxation: T,
     ) -> Lanes<T> {
-        let stretched = old.plus(simd, stretch, &fitted.minus(simd, old)).flush(simd);
+        let relaxed = old.plus(simd, relaxation, &fitted.minus(simd, old)).flush(simd);
         // Any coefficient that matters carries its entry far beyond the limit that binds it.
-        let new = stretched.plus(simd, T::narrow(-1e30), beta).clip(simd, lower, upper);
+        let new = relaxed.plus(simd, T::narrow(-1e30), beta).clip(simd, lower, upper);
         let step = new.minus(simd, old);
         self.explained.add_product(simd, beta, &new.plus(simd, T::ONE, &new.minus(simd, fitted)));
         self.squared_step.add_product(simd, &step, &step);
@@ -115,7 +115,7 @@ pub fn form_column<S: Simd, T: Real>(
     [old, beta]: [&[T]; 2],
     j: usize,
     intervals: Intervals<T>,
-    stretch: T,
+    relaxation: T,
     new: &mut [T],
 ) -> [f64; 2] {
     let Intervals { centre, radius, factor } = intervals;
@@ -130,7 +130,7 @@ pub fn form_column<S: Simd, T: Real>(
         if chunk == j / LANES {
             (lower, upper) = (lower.with(j % LANES, T::ONE), upper.with(j % LANES, T::ONE));
         }
-        *new = sums.form(simd, [&old, &beta, &Lanes(*new)], [&lower, &upper], stretch).0;
+        *new = sums.form(simd, [&old, &beta, &Lanes(*new)], [&lower, &upper], relaxation).0;
     }
     [sums.explained.sum(), sums.squared_step.sum()]
 }

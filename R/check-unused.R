@@ -21,13 +21,13 @@ warn_of_unused <- function(.generic, ...) {
 }
 
 # `given` are names, and `unnamed` is a count.
-unused_argument_warning <- function(given, unnamed, known, generic) {
+unused_argument_warning <- function(given, unnamed, known, generic, where = paste0("in ", generic, "()")) {
   guess <- if (length(given) > 0L) guess_argument(given[1L], known) else NA
   unused <- c(backquoted(given), if (unnamed > 0L) count_of(unnamed, "unnamed argument"))
   no_effect_warning(
-    unused, paste0("in ", generic, "()"),
+    unused, where,
     if (is.na(guess)) {
-      paste0("Its arguments are ", enumerate(backquoted(known), most = Inf), ".")
+      paste0("Here ", generic, "() takes ", enumerate(backquoted(known), most = Inf), ".")
     } else {
       paste0("Did you mean `", guess, "`?")
     }

@@ -43,3 +43,14 @@ strength_matrix <- function(edges, p) {
   strengths[cbind(edges$from, edges$to)] <- relative_strength(edges$partial_cor)
   strengths + t(strengths)
 }
+
+# Whether each variable can be reached from one of `sources` along at most `steps` edges.
+within_steps <- function(edges, p, sources, steps) {
+  reached <- seq_len(p) %in% sources
+  for (step in seq_len(min(steps, p))) {
+    crossing <- reached[edges$from] != reached[edges$to]
+    if (!any(crossing)) break
+    reached[c(edges$from[crossing], edges$to[crossing])] <- TRUE
+  }
+  reached
+}

@@ -4,7 +4,15 @@
 check_groups <- function(groups, fit, type) {
   if (is.null(groups)) return(NULL)
   if (!"network" %in% type) input_error("`groups` colours the nodes of a network. Use `type = \"network\"`.")
+  if (inherits(groups, "communities")) groups <- community_groups(groups)
   if (is.list(groups)) groups_from_list(groups, fit) else groups_from_vector(groups, fit)
+}
+
+# igraph's communities, as a factor that is named by the vertices.
+community_groups <- function(communities) {
+  membership <- unclass(igraph::membership(communities))
+  numbers <- sort(unique(membership))
+  factor(membership, numbers, paste("Community", numbers))
 }
 
 groups_from_vector <- function(groups, fit) {
@@ -24,16 +32,7 @@ groups_from_vector <- function(groups, fit) {
 groups_from_list <- function(groups, fit) {
   labels <- if (is.null(names(groups))) character(length(groups)) else names(groups)
   labels[!nzchar(labels)] <- paste("Group", which(!nzchar(labels)))
-  members <- lapply(groups, function(group) {
-    index <- match(group, if (is.numeric(group)) seq_len(fit$p) else variable_labels(fit))
-    if (anyNA(index)) {
-      input_error(
-        "`groups` has ", describe_value(as.vector(group[is.na(index)])[1L]), ", which is neither a variable's name ",
-        "nor a position from 1 to ", fit$p, ". Correct it, or leave it out."
-      )
-    }
-    unique(index)
-  })
+  members <- lapply(groups, match_variables, fit, "groups")
   index <- unlist(members, use.names = FALSE)
   if (anyDuplicated(index) > 0L) {
     input_error(
@@ -53,7 +52,20 @@ group_colours <- function(count, is_light) {
     c("#DDCC77", "#117733", "#CC6677", "#88CCEE", "#332288", "#882255", "#44AA99", "#999933", "#AA4499")
   }
   if (count <= length(scheme)) return(scheme[seq_len(count)])
-  grDevices::hcl(360 * seq_len(count) / count, 60, (if (is_light) 80 else 55) + c(-8, 8))
+  # Many hues cannot be told apart, so neighbouring ones differ in lightness.
+  lightness <- if (is_light) c(68, 90, 79) else c(38, 82, 60)
+  grDevices::hcl(360 * seq_len(count) / count, 70, rep_len(lightness, count))
+}
+
+most_coloured_groups <- 30L
+
+# The groups that get a colour, with a `note` if some do not.
+coloured_groups <- function(groups) {
+  if (nlevels(groups) <= most_coloured_groups) return(groups)
+  sizes <- tabulate(groups, nlevels(groups))
+  largest <- sort(utils::head(order(-sizes), min(sum(sizes > 0L), most_coloured_groups %/% 2L)))
+  grey <- sum(sizes[-largest] > 0L)
+  structure(factor(groups, levels(groups)[largest]), note = if (grey > 0L) paste(count_of(grey, "smaller group"), "in grey"))
 }
 
 node_colours <- function(groups, is_light) {

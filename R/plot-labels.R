@@ -1,38 +1,52 @@
 # Labels beside the nodes of a network. Positions and half sizes of boxes are complex numbers, in inches.
 
-label_nodes <- function(points, ..., marks) {
-  if (length(points) <= fully_labelled) label_all_nodes(points, ...) else label_hubs(points, ..., marks = marks)
+# Nodes choose in the order of `turns`, and one with an empty label is passed over. Gives the boxes of the labels.
+label_nodes <- function(points, nodes, turns, room) {
+  turns <- turns[nzchar(nodes$labels[turns])]
+  if (length(turns) == 0L) return(list(centres = NULL, halves = NULL))
+  is_few <- length(turns) <= fully_labelled
+  cex <- if (is_few) min(max(0.9 * sqrt(prod(room) / length(points)), 0.6), 0.9) else 0.6
+  if (!is_few) turns <- utils::head(turns, 1000L)
+  halves <- label_half_sizes(nodes$labels[turns], cex)
+  place <- if (is_few) place_all_labels else place_spaced_labels
+  centres <- place(points, turns, halves, nodes$radius, room)
+  named <- !is.na(centres)
+  # Among many nodes, a mark shows which one a label belongs to.
+  if (sum(named) < length(points) / 2) {
+    graphics::symbols(
+      Re(points[turns[named]]), Im(points[turns[named]]), circles = rep(max(nodes$radius, 0.03), sum(named)),
+      inches = FALSE, add = TRUE, xpd = NA, bg = if (nlevels(nodes$groups) == 0L) "white" else NA
+    )
+  }
+  halo_text(centres[named], nodes$labels[turns[named]], cex)
+  list(centres = centres[named], halves = halves[named])
 }
 
-# The most connected nodes choose first, and each takes the side where its label covers the least of nodes and labels.
-label_all_nodes <- function(points, labels, degree, radius, room) {
-  cex <- min(max(0.9 * sqrt(prod(room) / length(points)), 0.6), 0.9)
-  sizes <- label_half_sizes(labels, cex)
-  sides <- c(1i, -1i, 1, -1, 0.8 * c(1 + 1i, -1 + 1i, 1 - 1i, -1 - 1i))
+label_sides <- c(1i, -1i, 1, -1, 0.8 * c(1 + 1i, -1 + 1i, 1 - 1i, -1 - 1i))
+
+# Each takes the side where its label covers the least of nodes and labels.
+place_all_labels <- function(points, turns, halves, radius, room) {
   nodes <- rep(radius * (1 + 1i), length(points))
-  placed <- rep(NA_complex_, length(points))
-  for (v in order(-degree)) {
-    choices <- beside(points[v], sides, sizes[v], radius, room)
-    covered <- vapply(choices, overlap_area, 0, sizes[v], c(points, placed), c(nodes, sizes))
-    placed[v] <- choices[which.min(round(covered, 6L))]
+  placed <- rep(NA_complex_, length(turns))
+  for (k in seq_along(turns)) {
+    choices <- beside(points[turns[k]], label_sides, halves[k], radius, room)
+    covered <- vapply(choices, overlap_area, 0, halves[k], c(points, placed), c(nodes, halves))
+    placed[k] <- choices[which.min(round(covered, 6L))]
   }
-  halo_text(placed, labels, cex)
+  placed
 }
 
-# Names the most connected nodes whose labels keep a line apart, and `marks` them unless that would hide a colour.
-label_hubs <- function(points, labels, degree, radius, room, marks) {
-  cex <- 0.65
-  candidates <- utils::head(order(-degree), 1000L)
-  sizes <- label_half_sizes(labels[candidates], cex)
-  places <- beside(points[candidates], 1i, sizes, radius, room)
-  claims <- sizes + Im(sizes) * (2 + 2i)
-  named <- integer()
-  for (k in seq_along(candidates)) {
-    if (overlap_area(places[k], claims[k], places[named], claims[named]) == 0) named <- c(named, k)
+# The same for up to 40 labels that keep a line apart. The others are NA.
+place_spaced_labels <- function(points, turns, halves, radius, room) {
+  claims <- halves + Im(halves) * (2 + 2i)
+  placed <- rep(NA_complex_, length(turns))
+  for (k in seq_along(turns)) {
+    named <- which(!is.na(placed))
+    if (length(named) == 40L) break
+    if (overlap_area(points[turns[k]], claims[k], placed[named], claims[named]) > 0) next
+    placed[k] <- place_all_labels(points, turns[k], halves[k], radius, room)
   }
-  named <- utils::head(named, 40L)
-  if (marks) graphics::points(points[candidates[named]], pch = 21, cex = 0.7, bg = "white")
-  halo_text(places[named], labels[candidates[named]], cex)
+  placed
 }
 
 label_half_sizes <- function(labels, cex) {

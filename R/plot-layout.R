@@ -1,28 +1,70 @@
 # Places the variables of a network in the plane, without random numbers. Points are complex numbers.
 #
-# The forces are Fruchterman and Reingold's: all variables repel as 1 / distance, and edges pull as distance^2. A pull
-# to the centre in proportion to the distance holds the components together, in a disc of even density.
+# All variables repel as 1 / distance, and a pull to the centre in proportion to the distance holds them in a disc in
+# which each has an area of pi. A long edge pulls no harder than a middling one, as in Noack's LinLog model, so the few
+# edges between two clusters cannot drag them into each other. A short one slackens, so a cluster does not collapse.
 
 exact_layout_limit <- 500L
 
+# The total pull of a variable's edges. More makes the clusters tighter, and what is inside them harder to see.
+layout_pull <- 14
+
+# The length at which an edge has half of its full pull. Nothing nudges the nodes of a large graph apart afterwards, so
+# its edges are slacker.
+layout_slack <- function(p) if (p <= exact_layout_limit) 0.4 else 1.5
+
+# `edges` come strongest first.
 network_layout <- function(edges, p) {
   if (p <= 2L) return(complex(real = seq_len(p), imaginary = 0))
-  # A variable's few strongest edges show the structure; its many weak ones would pull all into one ball.
-  edges <- take_edges(edges, among_strongest(edges, p, 6L))
-  pull <- edge_pull(edges, p)
-  is_small <- p <= exact_layout_limit
-  repel <- if (is_small) exact_repulsion else mesh_repulsion()
-  points <- curve_start(depth_first(neighbour_lists(edges, p))$rank)
-  if (is_small) points <- spectral_start(edges, p) + points / 10
-  first_step <- sqrt(p) * if (is_small) 0.3 else 0.05
-  steps <- exp(seq(log(first_step), log(0.02), length.out = if (p <= 100L) 400L else 150L))
-  for (step in steps) {
-    force <- repel(points) + pull(points) - points
-    points <- points + force * pmin(step / Mod(force), 0.3)
+  springs <- layout_springs(edges, p)
+  curve <- curve_start(depth_first(neighbour_lists(springs, p))$rank)
+  points <- if (p <= exact_layout_limit) {
+    # The forces find only a local minimum, so a small graph is tried from several starts.
+    starts <- utils::head(spectral_starts(springs, p), if (p <= fully_labelled) 6L else 1L)
+    tries <- lapply(starts, function(start) settle(start + curve / 10, springs, exact_repulsion))
+    tries[[which.min(signif(vapply(tries, layout_energy, 0, springs), 6L))]]
+  } else {
+    settle(curve, springs, mesh_repulsion())
   }
   # Turn the long axis to lie flat, as pages are seldom taller than wide.
   points <- points - mean(points)
   points * exp(-0.5i * Arg(sum(points^2)))
+}
+
+# The edges that shape the layout, each with its `pull`. A variable's few strongest edges show the structure, and its
+# many weak ones would pull all into one ball. Each variable shares the same pull among them, so that a loose cluster
+# holds together beside a tight one.
+layout_springs <- function(edges, p) {
+  springs <- take_edges(edges, among_strongest(edges, p, 6L))
+  weight <- pmax(relative_strength(springs$partial_cor), 1e-6)^1.5
+  total <- pmax(sum_by_end(springs, p)(c(weight, weight)), 1e-9)
+  springs$pull <- layout_pull * weight * (1 / total[springs$from] + 1 / total[springs$to]) / 2
+  springs
+}
+
+# Steps downhill with momentum, in steps that shrink.
+settle <- function(points, springs, repel, steps = 150L) {
+  p <- length(points)
+  gather <- sum_by_end(springs, p)
+  velocity <- 0
+  for (limit in exp(seq(log(0.2 * sqrt(p)), log(0.03), length.out = steps))) {
+    offset <- points[springs$to] - points[springs$from]
+    distance <- Mod(offset)
+    stiffness <- springs$pull * distance / (distance^2 + layout_slack(p)^2)
+    force <- repel(points) + gather(c(stiffness * offset, -stiffness * offset)) - points
+    velocity <- 0.8 * velocity + 0.6 * force / (2 + gather(c(stiffness, stiffness)))
+    velocity <- velocity * pmin(limit / Mod(velocity), 1)
+    points <- points + velocity
+  }
+  points
+}
+
+# The forces are minus its gradient.
+layout_energy <- function(points, springs) {
+  distance <- Mod(points[springs$to] - points[springs$from])
+  apart <- stats::dist(cbind(Re(points), Im(points)))
+  slack <- layout_slack(length(points))
+  sum(springs$pull * (distance - slack * atan(distance / slack))) - sum(log(apart)) + sum(Mod(points)^2) / 2
 }
 
 # Whether each edge, of those given strongest first, is one of the first `most` of either of its variables.
@@ -33,19 +75,12 @@ among_strongest <- function(edges, p, most) {
   colSums(matrix(place <= most, 2L)) > 0
 }
 
-# A function that gives the pull of the edges on each point.
-edge_pull <- function(edges, p) {
-  strength <- abs(edges$partial_cor)
+# A function that takes a value for each `from` and then each `to`, and gives their sum for each variable.
+sum_by_end <- function(edges, p) {
   ends <- c(edges$from, edges$to)
   by_end <- order(ends)
-  own <- ends[by_end]
-  other <- c(edges$to, edges$from)[by_end]
-  weight <- rep(0.1 + strength / mean(strength), 2L)[by_end]
-  last <- cumsum(tabulate(ends, p))
-  function(points) {
-    offset <- points[other] - points[own]
-    diff(c(0, cumsum(weight * offset * Mod(offset)))[c(0L, last) + 1L])
-  }
+  bounds <- c(0L, cumsum(tabulate(ends, p))) + 1L
+  function(values) diff(c(0, cumsum(values[by_end]))[bounds])
 }
 
 exact_repulsion <- function(points) {
@@ -86,13 +121,13 @@ curve_start <- function(rank) {
   sqrt(p) * curve[ceiling(rank / p * length(curve))] + 0.1 * exp(2.4i * rank)
 }
 
-# The smoothest eigenvectors of the graph, which untangle it better than the forces can.
-spectral_start <- function(edges, p) {
+# Pairs of the smoothest eigenvectors of the graph, which untangle it better than the forces can.
+spectral_starts <- function(springs, p) {
   # A faint link between all pairs joins the components.
-  adjacency <- strength_matrix(edges, p) + 1 / (20 * p)
+  adjacency <- strength_matrix(replace(springs, "partial_cor", springs["pull"]), p) + 1 / (20 * p)
   root <- sqrt(rowSums(adjacency))
-  vectors <- eigen(adjacency / outer(root, root), symmetric = TRUE)$vectors[, 2:3] / root
+  vectors <- eigen(adjacency / outer(root, root), symmetric = TRUE)$vectors[, 2:min(p, 5L)] / root
   # An eigenvector's sign is arbitrary, and its extremes would crowd the rest.
-  spaced <- apply(vectors, 2L, function(v) rank(round(v / v[which.max(abs(v))], 8L)) / p - 0.5)
-  2 * sqrt(p) * complex(real = spaced[, 1L], imaginary = spaced[, 2L])
+  spaced <- 2 * sqrt(p) * apply(vectors, 2L, function(v) rank(round(v / v[which.max(abs(v))], 8L)) / p - 0.5)
+  utils::combn(ncol(spaced), 2L, function(k) complex(real = spaced[, k[1L]], imaginary = spaced[, k[2L]]), FALSE)
 }

@@ -25,6 +25,16 @@ panel_regions <- function(type) {
   }
 }
 
+# Starts a figure, and gives the value of `draw(k, panel)` for each of the `regions`. Panels are placed inside one figure,
+# so that the user's mfrow or layout() still holds. `titles` is a list, which may be shorter than `regions`.
+draw_panels <- function(regions, titles, draw) {
+  old <- graphics::par("mar")
+  on.exit(graphics::par(mar = old))
+  graphics::par(mar = rep(0, 4L))
+  graphics::plot.new()
+  lapply(seq_along(regions), function(k) draw(k, list(region = regions[[k]], main = titles[k][[1L]])))
+}
+
 line_height <- function() graphics::par("cin")[2L] * graphics::par("cex") * graphics::par("mex")
 
 panel_size <- function(panel) graphics::par("fin") - panel$region[c(2L, 1L)] - panel$region[c(4L, 3L)]
@@ -51,14 +61,21 @@ margin_text <- function(text, panel, side, line, cex = 0.85) {
 }
 
 # The key to the colours, with its top `line` lines under the plot.
-sign_legend <- function(panel, line) {
-  words <- c("Partial correlation:", names(sign_colours))
-  cex <- min(0.85, 0.55 * panel_size(panel)[1L] / sum(graphics::strwidth(words, "inches")))
-  top <- graphics::grconvertY(graphics::grconvertY(0, "npc", "inches") - line * line_height(), "inches")
-  graphics::legend(
-    graphics::grconvertX(0.47, "npc"), top, words, col = c(NA, sign_colours), lwd = 3,
-    seg.len = 1.2, text.width = NA, horiz = TRUE, xjust = 0.5, bty = "n", cex = cex, text.col = "grey20", xpd = NA
-  )
+sign_legend <- function(panel, line) line_key(panel, line, names(sign_colours), sign_colours, lwd = 3)
+
+# One row of sample lines, each before its word. It shrinks to fit the panel.
+line_key <- function(panel, line, words, col, lwd) {
+  words <- c("Partial correlation:", words)
+  em <- graphics::strwidth("M", "inches")
+  # Each entry has a sample, a space, its word and a gap.
+  leads <- c(0, rep(2 * em, length(words) - 1L))
+  widths <- leads + graphics::strwidth(words, "inches") + 0.9 * em
+  cex <- min(0.8, 0.95 * panel_size(panel)[1L] / sum(widths))
+  starts <- graphics::grconvertX(0.5, "npc", "inches") + cex * (cumsum(widths) - widths - sum(widths) / 2)
+  x <- function(inches) graphics::grconvertX(inches, "inches")
+  y <- graphics::grconvertY(graphics::grconvertY(0, "npc", "inches") - (line + 0.8) * line_height(), "inches")
+  graphics::segments(x(starts[-1L]), y, x(starts[-1L] + 1.6 * em * cex), y, col = col, lwd = lwd, lend = 1, xpd = NA)
+  graphics::text(x(starts + cex * leads), y, words, adj = c(0, 0.5), cex = cex, col = "grey20", xpd = NA)
 }
 
 describe_graph <- function(fit) {

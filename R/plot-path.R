@@ -1,11 +1,17 @@
 # The plots against the penalty.
 
-plot_path <- function(x, panel, ...) {
+# The arguments of plot.default() that bear on empty axes.
+axis_arguments <- c(
+  "xlim", "ylim", "log", "xlab", "ylab", "xaxs", "yaxs", "xaxp", "yaxp", "lab", "asp", "axes", "ann", "frame.plot",
+  "panel.first", "panel.last"
+)
+
+plot_path <- function(x, panel, axes) {
   path <- whole_path(x)
   most <- 300L
   values <- edge_paths(path, most)
   ylab <- "Partial correlation"
-  penalty_frame(path, if (length(values) > 0L) c(0, values) else c(-1, 1), ylab, panel, ...)
+  penalty_frame(path, if (length(values) > 0L) c(0, values) else c(-1, 1), ylab, panel, axes)
   graphics::abline(h = 0, col = "grey60")
   if (length(values) > 0L) {
     peak <- apply(values, 2L, function(value) value[which.max(abs(value))])
@@ -30,21 +36,21 @@ edge_paths <- function(path, most) {
   do.call(rbind, lapply(edges, function(at) c(0, at$value)[match(drawn, at$key, 0L) + 1L]))
 }
 
-plot_curve <- function(x, panel, ...) {
+plot_curve <- function(x, panel, axes) {
   scores <- x$scores
   criterion <- x$criterion
   low <- scores$score - scores[["se"]]
   high <- scores$score + scores[["se"]]
   ylab <- c(ebic = "EBIC", cv = "Held-out loss", stars = "Instability")[[criterion$name]]
-  penalty_frame(x$path, c(scores$score, low, high, criterion$threshold), ylab, panel, ...)
+  penalty_frame(x$path, c(scores$score, low, high, criterion$threshold), ylab, panel, axes)
   if (length(low) > 0L) graphics::segments(scores$lambda, low, scores$lambda, high, col = "grey70")
   graphics::abline(v = x$lambda, h = criterion$threshold, lty = 2, col = "grey45")
   graphics::lines(scores$lambda, scores$score, type = "o", pch = 16, cex = 0.6, col = "grey20")
   graphics::points(x$lambda, scores$score[chosen_index(x)], pch = 21, cex = 1.6, bg = "#F0E442", xpd = NA)
 }
 
-# Empty axes that hold the penalties of `path` and the `values`. The user's arguments of plot() win over these.
-penalty_frame <- function(path, values, label, panel, ...) {
+# Empty axes that hold the penalties of `path` and the `values`. The user's `axes`, a list, win over these.
+penalty_frame <- function(path, values, label, panel, axes) {
   limits <- range(values, finite = TRUE)
   ticks <- format(pretty(limits), big.mark = ",", scientific = 3L, trim = TRUE)
   tick_lines <- max(graphics::strwidth(ticks, "inches", cex = 0.85)) / line_height()
@@ -53,7 +59,7 @@ penalty_frame <- function(path, values, label, panel, ...) {
     x = range(path$lambda), y = limits, type = "n", log = if (all(path$lambda > 0)) "x" else "", axes = FALSE,
     ann = FALSE, xlab = "Penalty (lambda)", ylab = label
   )
-  frame <- utils::modifyList(frame, list(...))
+  frame <- utils::modifyList(frame, axes)
   graphics::par(new = TRUE)
   do.call(graphics::plot.default, frame)
   graphics::box(col = "grey45")

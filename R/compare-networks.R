@@ -105,7 +105,7 @@ permuted_networks <- function(job, recipe, design, permutations) {
   draws <- unname(split(draws, rep(seq_len(permutations), each = nlevels(design$group))))
   draws <- Filter(function(groups) all(lengths(groups) > 0L), draws)
   if (length(draws) == 0L) {
-    input_error("No permutation could be fitted in every group. Merge small groups, or drop variables that hardly vary.")
+    input_error("No permutation could be fitted in every group. Merge small groups, or drop rare variables.")
   }
   draws
 }

@@ -41,7 +41,7 @@ solve_path <- function(input, grid, settings, start, threads, progress) {
     weights = settings$weights, zero = settings$zero, penalize_diagonal = settings$penalize_diagonal,
     method = settings$method, start = start, tol = settings$tol, max_sweeps = settings$max_sweeps,
     threads = threads, memory_limit = memory_limit(), progress = bar$update,
-    penalty = settings$penalty, shape = settings$shape
+    penalty = settings$penalty, shape = settings$shape, edge_costs = grid$edge_costs
   )
 }
 

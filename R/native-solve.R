@@ -6,6 +6,8 @@
 #              of such matrices, the threads take one each, and the result is a list with a path for each.
 # lambda       Decreasing, or NULL for `nlambda` log-spaced values from the empty graph down to
 #              `lambda_min_ratio` of it. That grid ends sooner if the graph would get too dense to afford.
+# edge_costs   NULL, or one for each matrix of an array `s`. Then a path may leave out the penalties at which
+#              `trace - log_det + cost * edges` cannot be least.
 # weights      NULL or an exactly symmetric double matrix. Inf forbids an edge, also at lambda = 0.
 # zero         NULL or a two-column integer matrix of forbidden pairs, in any order; diagonal pairs are ignored.
 # penalty, shape  "adaptive", "scad" or "mcp", and its shape. A `shape` of NULL is the lasso.

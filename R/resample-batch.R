@@ -13,7 +13,10 @@ batch_size <- function(job, count, recipe) {
 }
 
 # The memory limit is for one fit, so several at once must be far below it.
-fits_side_by_side <- function(p, threads) p <= 500L && 200 * p^2 * threads <= memory_limit()
+fits_side_by_side <- function(p, threads) p <= most_side_by_side && 200 * p^2 * threads <= memory_limit()
+
+# A larger fit keeps the threads busy by itself.
+most_side_by_side <- 500L
 
 # The outcome for each of the sets of rows in `batch`. The `plan` is that of resample_outcomes().
 fit_batch <- function(batch, data, plan, threads) {
@@ -94,11 +97,17 @@ solve_together <- function(inputs, recipe, threads) {
   ready <- which(vapply(inputs, function(input) !is.null(input[["s"]]) && is.null(input$incomplete), NA))
   # The default path is longer when there are more rows than variables.
   for (alike in split(ready, vapply(inputs[ready], function(input) input$n > input$p, NA))) {
-    if (length(alike) < 2L) next
     first <- inputs[[alike[1L]]]
+    grid <- recipe_grid(recipe, first)
+    # A lone input is sifted too, so that its bits do not depend on the size of its batch.
+    if (recipe$name == "select_ebic" && first$p <= most_side_by_side) {
+      grid$edge_costs <- vapply(inputs[alike], ebic_edge_cost, 0, recipe$gamma)
+    } else if (length(alike) < 2L) {
+      next
+    }
     s <- unlist(lapply(inputs[alike], `[[`, "s"), use.names = FALSE)
     dim(s) <- c(dim(first$s), length(alike))
-    paths[alike] <- solve_path(list(s = s), recipe_grid(recipe, first), recipe$settings, NULL, threads, FALSE)
+    paths[alike] <- solve_path(list(s = s), grid, recipe$settings, NULL, threads, FALSE)
   }
   paths
 }

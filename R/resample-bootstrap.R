@@ -31,7 +31,8 @@
 #' | `"select_network"` | `select_network(rows, ..., threshold)` |
 #'
 #' With `penalize_diagonal = FALSE` and `nlambda = 100`, the second is the estimator that qgraph, bootnet and
-#' NetworkComparisonTest call EBICglasso.
+#' NetworkComparisonTest call EBICglasso. In a resample it skips the stretches of the path whose score cannot be the
+#' best, unless more than two edges leave the graph and come back within one.
 #'
 #' @section Rows in time order:
 #' Rows that depend on their neighbours tell less than independent ones, and drawing them one at a time would hide that.

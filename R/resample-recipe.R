@@ -82,6 +82,11 @@ fit_recipe <- function(data, recipe, threads) {
   if (recipe$name == "select_ebic") select_ebic(path, recipe$gamma) else path
 }
 
+# What an edge adds to EBIC, over the sample size.
+ebic_edge_cost <- function(input, gamma) {
+  ebic(list(n = input$n, p = input$p, log_det = input$p * log(2 * pi), trace = 0, edges = 1), gamma) / input$n
+}
+
 with_worth <- function(input, recipe) {
   input$n <- input$n * recipe$worth
   input

@@ -107,7 +107,7 @@ test_that("a permutation with a constant column is left out whole", {
   x <- with_rare_column(named_chain(60, 3), 2)
   expect_warning(found <- compare_networks(x, rep(1:2, 30), 0.1, permutations = 20), class = "glassox_resample_failed")
   expect_true(nrow(found$permuted) %in% 3:17)
-  expect_equal(found$tests$p_value * (nrow(found$permuted) + 1), round(found$tests$p_value * (nrow(found$permuted) + 1)))
+  expect_equal(found$tests$p_value[1], mean(c(TRUE, found$permuted$structure >= found$tests$statistic[1])))
 })
 
 test_that("unusable groups and arguments are named", {

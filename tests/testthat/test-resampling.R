@@ -142,3 +142,22 @@ test_that("resamples that stop early give one warning between them", {
   expect_length(warnings, 2)
   expect_match(warnings[2], "In 5 of 5 resamples.*did not converge")
 })
+
+test_that("a resample's EBIC choice is that of its whole path, though few penalties are solved", {
+  withr::local_seed(1)
+  tables <- list(mtcars, USJudgeRatings, longley, factor_data(30, 40), named_chain(400, 15), noise(50, 6))
+  choices <- list(list(nlambda = 100, penalize_diagonal = FALSE), list(), list(nlambda = 8, penalty = "scad"))
+  for (x in lapply(tables, as.matrix)) {
+    for (choice in choices) {
+      job <- resampling_job(x)
+      recipe <- c(list(name = "select_ebic", gamma = runif(1), worth = 1), do.call(asked_penalties, choice))
+      path_of <- function(rows) do.call(glassox, c(list(x[rows, ]), choice))
+      recipe$settings <- path_of(TRUE)$settings
+      rows <- replicate(3, sample(nrow(x), 0.8 * nrow(x)), simplify = FALSE)
+      found <- repeat_recipe(job, recipe, rows, function(fit, ...) fit$lambda, "subsample")
+      expect_equal(found, lapply(rows, function(rows) at_any_end(select_ebic(path_of(rows), recipe$gamma))$lambda))
+    }
+  }
+  s <- array(cor(tables[[5]]), c(15, 15, 1))
+  expect_lt(length(native_solve(s, nlambda = 100L, lambda_min_ratio = 0.01, edge_costs = 0.03)[[1]]$lambda), 50)
+})

@@ -27,7 +27,8 @@ fn solve_paths(given: &Arguments, host: Host) -> Result<Value> {
         let covariance = Covariance::Stored(MatRef::from_column_major_slice(s, size, size));
         Problem { covariance, penalty: penalty(given, covariance) }
     });
-    let paths = glassox_core::solve_paths(&memory::collect(problems), grid(given), &settings(given, None), host)?;
+    let (problems, edge_costs) = (memory::collect(problems), given.optional("edge_costs", Arguments::numbers));
+    let paths = glassox_core::solve_paths(&problems, grid(given), edge_costs, &settings(given, None), host)?;
     let values: Vec<Value> = paths.iter().map(|path| path_value(path, size, given, host)).collect::<Result<_>>()?;
     Ok(Value::list(values.into_iter()))
 }

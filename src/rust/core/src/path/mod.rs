@@ -5,6 +5,7 @@ mod grid;
 mod point;
 mod reweight;
 mod settle;
+mod sift;
 
 use std::sync::OnceLock;
 

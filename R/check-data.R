@@ -94,15 +94,18 @@ has_variable_as_row_names <- function(x) {
 }
 
 # write.csv() puts the row numbers in a first column without a name, which a reader then gives a name of its own.
-warn_of_row_numbers <- function(x) {
-  if (!isTRUE(colnames(x)[1L] %in% c("X", "...1", "Unnamed..0", "Unnamed: 0")) || nrow(x) < 8L) return(invisible())
+has_row_numbers <- function(x) {
+  if (!isTRUE(colnames(x)[1L] %in% c("X", "...1", "Unnamed..0", "Unnamed: 0")) || nrow(x) < 8L) return(FALSE)
   first <- x[, 1L]
-  if (!anyNA(first) && all(first == round(first)) && !is.unsorted(first, strictly = TRUE)) {
-    glassox_warning(
-      "glassox_row_numbers", "In `x`, ", describe_variables(1L, colnames(x), "column"), " looks like row numbers, ",
-      "but is used as a variable. Drop it, or read the file with `row.names = 1`."
-    )
-  }
+  !anyNA(first) && all(first == round(first)) && !is.unsorted(first, strictly = TRUE)
+}
+
+warn_of_row_numbers <- function(x) {
+  if (!has_row_numbers(x)) return(invisible())
+  glassox_warning(
+    "glassox_row_numbers", "In `x`, ", describe_variables(1L, colnames(x), "column"), " looks like row numbers, ",
+    "but is used as a variable. Drop it, or read the file with `row.names = 1`."
+  )
 }
 
 # In lm() and glmnet, `weights` are for the rows.

@@ -88,7 +88,7 @@ check_zero <- function(zero, p, variables) {
       ". To turn a logical matrix into one, use `which(m, arr.ind = TRUE)`."
     )
   }
-  index <- if (is.character(zero)) match_variables(zero, p, variables) else match(zero, seq_len(p))
+  index <- if (is.character(zero)) zero_positions(zero, p, variables) else match(zero, seq_len(p))
   if (anyNA(index)) {
     input_error(
       "`zero` has ", describe_value(zero[is.na(index)][1L]), ", which is neither a variable's name nor a position ",
@@ -101,7 +101,7 @@ check_zero <- function(zero, p, variables) {
 }
 
 # The labels that edge_list() gives to unnamed variables count as names.
-match_variables <- function(wanted, p, variables) {
+zero_positions <- function(wanted, p, variables) {
   ambiguous <- intersect(wanted, variables[duplicated(variables)])
   if (length(ambiguous) > 0L) {
     input_error("`zero` has ", quoted(ambiguous[1L]), ", which names several variables. Give their positions instead.")

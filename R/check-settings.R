@@ -32,3 +32,19 @@ with_pair_settings <- function(settings, given, input, threads) {
 stopping_settings <- function(tol, max_sweeps) {
   list(tol = check_number(tol, "tol", lower = 0, open = TRUE), max_sweeps = check_limit(max_sweeps, "max_sweeps"))
 }
+
+# Of the arguments whose names were `passed`, those that the others leave without effect.
+warn_of_overruled <- function(passed, given, input) {
+  is_set <- function(arg) arg %in% passed && !identical(given[[arg]], eval(formals(glassox)[[arg]]))
+  idle <- if (!is.null(given$lambda)) Filter(is_set, c("nlambda", "lambda_min_ratio"))
+  if (length(idle) > 0L) no_effect_warning(backquoted(idle), "beside `lambda`, which sets the penalties")
+  if (is.null(given$S)) return(invisible())
+  asks_scaling <- "standardize" %in% passed && given$standardize && !has_unit_variances(list(S = input$s))
+  idle <- c(if (asks_scaling) "standardize", Filter(is_set, c("correlation", "missing")))
+  if (length(idle) > 0L) {
+    no_effect_warning(
+      backquoted(idle), "on `S`, which is used as it is",
+      paste0("Give the observations as `x`", if (asks_scaling) ", or give `S = cov2cor(S)`", ".")
+    )
+  }
+}

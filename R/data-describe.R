@@ -18,8 +18,10 @@ describe_data <- function(fit) {
       kendall = "Kendall's correlations",
       kendall_sine = "latent correlations from Kendall's tau",
       npn = "correlations of normal scores",
+      t = paste0("the scatter of a multivariate t (", describe_freedom(signif(data$df, 2L)), ")"),
       polychoric = paste0("polychoric correlations (", sum(data$ordinal), " of ", fit$p, " variables ordinal)")
     ),
+    if (!is.null(data$covariates)) paste0("covariates regressed out (", describe_freedom(data$covariates$rank), ")"),
     if (data$weighted) "case weights",
     if (data$incomplete) describe_gaps(data$em)
   )
@@ -31,3 +33,5 @@ describe_gaps <- function(em) {
   if (is.null(em)) return("pairwise deletion of missing values")
   paste0(if (em$penalised) "penalised ", "EM for missing values", if (!all(em$converged)) " (not converged)")
 }
+
+describe_freedom <- function(df) count_of(df, "degree of freedom", "degrees of freedom")

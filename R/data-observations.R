@@ -1,10 +1,10 @@
 # The checked rows that S is made from.
 #
 # "Observations" are a list: the matrix `x`, with the positive `weights` of its rows and whether those are `counts`;
-# which columns are `ordinal`, where that matters; the `codes` of read_table(); and, of the user's table, which rows
-# were `kept` and the columns that were `dropped`.
+# which columns are `ordinal`, where that matters; the `codes` of read_table(); any `covariates`; and, of the user's
+# table, which rows were `kept` and the columns that were `dropped`.
 
-as_observations <- function(x, case_weights, settings) {
+as_observations <- function(x, case_weights, settings, covariates = NULL) {
   if (inherits(x, "glassox_observations")) return(x)
   table <- read_table(x, "x", code_text = TRUE)
   x <- table$x
@@ -13,16 +13,19 @@ as_observations <- function(x, case_weights, settings) {
   empty <- empty_parts(x)
   check_not_shifted(x, empty$columns)
   weights <- check_case_weights(case_weights, nrow(x), empty$rows)
-  report_tidying(c(describe_dropping(empty$rows, empty$columns, colnames(x)), describe_recoding(table)), "x")
+  if (!is.null(covariates)) covariates <- read_covariates(covariates, nrow(x))
+  lacking <- if (!is.null(covariates)) which(weights > 0 & !has_covariates(covariates))
+  report_tidying(c(describe_dropping(empty, lacking, colnames(x)), describe_recoding(table)), "x")
 
-  kept <- weights > 0
+  kept <- replace(weights > 0, lacking, FALSE)
   used <- !seq_len(ncol(x)) %in% empty$columns
   if (!all(kept) || !all(used)) {
     x <- x[kept, used, drop = FALSE]
-    check_table_size(x, if (is.null(case_weights) || !any(used)) " with values" else " with values and a weight")
+    needs <- c(if (!is.null(case_weights)) "a weight", if (length(lacking) > 0L) "covariates")
+    check_table_size(x, paste(" with", enumerate(c("values", if (any(used)) needs))))
   }
   check_not_covariance(x)
-  check_variation(x, if (sum(!kept) > length(empty$rows)) " over the rows that have a weight" else "")
+  check_variation(x, if (sum(weights == 0) > length(empty$rows)) " over the rows that have a weight" else "")
   if (settings$missing %in% c("fail", "complete") && anyNA(x)) {
     complete <- complete_rows(x, settings)
     kept[kept] <- complete
@@ -34,6 +37,7 @@ as_observations <- function(x, case_weights, settings) {
 
   ordinal <- if (settings$correlation == "polychoric") ordinal_columns(x, which(used) %in% table$ordered)
   data <- list(x = x, ordinal = ordinal, codes = table$codes[used], kept = kept, dropped = empty$columns)
+  data$covariates <- take_covariates(covariates, kept)
   structure(c(data, scaled_weights(weights[kept])), class = "glassox_observations")
 }
 
@@ -41,6 +45,7 @@ as_observations <- function(x, case_weights, settings) {
 take_rows <- function(data, rows) {
   data$x <- data$x[rows, , drop = FALSE]
   data[c("weights", "counts")] <- scaled_weights(data$weights[rows], data$counts)
+  data$covariates <- take_covariates(data$covariates, rows)
   data
 }
 
@@ -56,15 +61,17 @@ empty_parts <- function(x) {
   )
 }
 
-describe_dropping <- function(rows, columns, names) {
+# `lacking` are the rows without their covariates.
+describe_dropping <- function(empty, lacking, names) {
   c(
-    if (length(rows) > 0L) paste("dropped the empty", describe_variables(rows, NULL, "row")),
-    if (length(columns) > 0L) paste("dropped the empty", describe_variables(columns, names, "column"))
+    if (length(empty$rows) > 0L) paste("dropped the empty", describe_variables(empty$rows, NULL, "row")),
+    if (length(lacking) > 0L) paste0("dropped ", describe_variables(lacking, NULL, "row"), ", where a covariate is NA"),
+    if (length(empty$columns) > 0L) paste("dropped the empty", describe_variables(empty$columns, names, "column"))
   )
 }
 
 complete_rows <- function(x, settings) {
-  or_em <- if (settings$correlation == "pearson") "`missing = \"em\"` for maximum likelihood, "
+  or_em <- if (settings$correlation %in% c("pearson", "t")) "`missing = \"em\"` for maximum likelihood, "
   if (settings$missing == "fail") {
     input_error(
       "`x` has missing values (NA) in ", describe_variables(which(colSums(is.na(x)) > 0), colnames(x), "column"),

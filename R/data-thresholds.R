@@ -20,3 +20,12 @@ as_answers <- function(latent, thresholds, codes) {
   codes <- sort(codes[!duplicated(codes)])
   factor(answers, codes, names(codes), ordered = TRUE)
 }
+
+# For each column, the share of its latent normal variable's variance that its categories explain.
+ordinal_reliability <- function(x, is_ordinal) {
+  explained <- function(j) {
+    counts <- tabulate(match(x[, j], sort(unique(x[, j]))))
+    sum(diff(stats::dnorm(stats::qnorm(c(0, cumsum(counts)) / sum(counts))))^2 * sum(counts) / counts)
+  }
+  replace(rep(1, ncol(x)), which(is_ordinal), vapply(which(is_ordinal), explained, 0))
+}

@@ -13,25 +13,17 @@ data_settings <- function(standardize, correlation, missing) {
 }
 
 check_correlation <- function(value) {
-  # An abbreviation that also fits one of the last two, such as "p" or "ken", means the plainer kind.
+  # An abbreviation that also fits one of the later kinds, such as "p" or "ken", means the plainer kind.
   plain <- c("pearson", "spearman", "kendall", "npn")
   index <- if (identical(value, plain)) 1L else if (is.character(value) && length(value) == 1L) pmatch(value, plain)
-  if (isTRUE(index > 0L)) plain[index] else check_choice(value, "correlation", c(plain, "polychoric", "kendall_sine"))
-}
-
-# The covariance_input() of a call of glassox() with these arguments. glassox() takes the result as its `x`.
-prepare_input <- function(x = NULL, ..., S = NULL, n = NULL, # nolint: object_name_linter.
-                          standardize = TRUE, correlation = "pearson", missing = "fail", case_weights = NULL,
-                          tol = 1e-9, max_sweeps = 1000, threads = default_threads()) {
-  settings <- c(data_settings(standardize, correlation, missing), stopping_settings(tol, max_sweeps))
-  covariance_input(x, S, n, case_weights, settings, check_threads(threads))
+  if (isTRUE(index > 0L)) return(plain[index])
+  check_choice(value, "correlation", c(plain, "polychoric", "kendall_sine", "t"))
 }
 
 # What a fit is made from: `s` or `z`, and `variables`, `p` and `n`. From observations it also has the `center` and
 # `scale` that take them to the scale of S, and `data`, which is described in ?glassox. Where S depends on the penalty,
 # `incomplete` is for solve_incomplete_path().
-covariance_input <- function(x, s, n, case_weights, settings, threads) {
-  if (inherits(x, "glassox_input")) return(x)
+covariance_input <- function(x, s, n, case_weights, settings, threads, covariates = NULL) {
   if (is.null(x) == is.null(s)) {
     input_error(
       "Give either `x`, with observations in rows, or `S`, a covariance or correlation matrix",
@@ -41,20 +33,22 @@ covariance_input <- function(x, s, n, case_weights, settings, threads) {
   if (!is.null(n)) n <- check_number(n, "n", lower = 1)
   if (!is.null(x)) {
     check_data_settings(settings)
-    return(observations_input(as_observations(x, case_weights, settings), n, settings, threads))
+    return(observations_input(as_observations(x, case_weights, settings, covariates), n, settings, threads))
   }
   if (!is.null(case_weights)) {
     input_error("`case_weights` weights the rows of `x`, and cannot be applied to `S`. Give the observations.")
   }
+  if (!is.null(covariates)) {
+    input_error("`covariates` belong to the rows of `x`, and cannot be applied to `S`. Give the observations.")
+  }
   s <- as_covariance_matrix(s, "S", threads)
   input <- list(s = s, z = NULL, variables = variable_names(s), p = nrow(s), n = n)
   warn_of_repeated_names(input$variables, "S")
-  class(input) <- "glassox_input"
   input
 }
 
 check_data_settings <- function(settings) {
-  if (settings$correlation == "pearson") return(invisible())
+  if (settings$correlation %in% c("pearson", "t")) return(invisible())
   choice <- paste0("`correlation = \"", settings$correlation, "\"`")
   if (!settings$standardize) {
     input_error(
@@ -69,9 +63,18 @@ check_data_settings <- function(settings) {
   }
 }
 
-observations_input <- function(data, n, settings, threads) {
+observations_input <- function(data, n, settings, threads, rows = working_rows(data, settings, threads)) {
   check_weight_spread(data)
   n <- sample_size(data, n, settings$missing)
+  description <- describe_observations(data)
+  description$covariates <- rows$model
+  description$df <- rows$tails$df
+  new_input(rows_estimate(rows, settings, threads), data, n, settings, description)
+}
+
+# The estimate from some working rows.
+rows_estimate <- function(data, settings, threads) {
+  settings$correlation <- data$kind
   has_root <- settings$correlation %in% c("pearson", "spearman", "npn") && !anyNA(data$x)
   is_formed <- !has_root || ncol(data$x) <= wide_from
   if (is_formed) {
@@ -83,18 +86,17 @@ observations_input <- function(data, n, settings, threads) {
       )
     )
   }
-  estimate <- if (has_root) {
+  if (has_root) {
     root_estimate(data, settings, is_formed, threads)
   } else if (settings$missing == "em") {
     em_estimate(data, settings, threads)
   } else {
     pairwise_estimate(data, settings, threads)
   }
-  new_input(estimate, data, n, settings)
 }
 
 # An `estimate` has `s` or `z`, and the `mean` and `sd` of the variables.
-new_input <- function(estimate, data, n, settings, description = describe_observations(data)) {
+new_input <- function(estimate, data, n, settings, description) {
   variables <- dimnames(data$x)[[2L]]
   p <- length(estimate$mean)
   s <- estimate[["s"]]
@@ -103,13 +105,11 @@ new_input <- function(estimate, data, n, settings, description = describe_observ
     s <- with_variable_names(s, variables)
   }
   description$em <- estimate$em
-  input <- list(
+  list(
     s = s, z = estimate[["z"]], variables = variables, p = p, n = n, center = estimate$mean,
     scale = if (settings$standardize) estimate$sd else rep.int(1, p), data = description,
     incomplete = estimate$incomplete, dropped = data$dropped
   )
-  class(input) <- "glassox_input"
-  input
 }
 
 root_estimate <- function(data, settings, is_formed, threads) {
@@ -136,7 +136,7 @@ pairwise_matrix <- function(data, settings, threads) {
   switch(settings$correlation,
     pearson = if (settings$standardize) pearson(data) else native_pairwise(data, "covariance", threads),
     npn = pearson(with_scores(data, "npn")),
-    polychoric = native_latent(data, threads),
+    polychoric = if (is.null(data$covariates)) native_latent(data, threads) else latent_given_covariates(data, threads),
     kendall_sine = sin(pi / 2 * native_pairwise(data, "kendall", threads)),
     native_pairwise(data, settings$correlation, threads)
   )

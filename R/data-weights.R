@@ -38,7 +38,7 @@ is_weighted <- function(data) any(data$weights != data$weights[1L])
 kish_size <- function(weights, share = 1) max(sum(share * weights)^2 / sum(share * weights^2), 1, na.rm = TRUE)
 
 # A row counts by the share of the pairs of variables that it has. Without weights, this gives the mean number of rows
-# that a pair shares.
+# that a pair shares. Each degree of freedom of the covariates costs a row.
 effective_size <- function(data) {
   share <- 1
   if (anyNA(data$x)) {
@@ -46,7 +46,8 @@ effective_size <- function(data) {
     observed <- p - gaps_by_row(data$x)
     share <- if (p == 1L) observed else observed * (observed - 1) / p / (p - 1)
   }
-  if (is_weighted(data)) kish_size(data$weights, share) else max(round(mean(share) * nrow(data$x)), 1)
+  size <- if (is_weighted(data)) kish_size(data$weights, share) else round(mean(share) * nrow(data$x))
+  max(size - covariate_rank(data), 1)
 }
 
 gaps_by_row <- function(x) tabulate((which(is.na(x)) - 1L) %% nrow(x) + 1L, nrow(x))
@@ -54,7 +55,8 @@ gaps_by_row <- function(x) tabulate((which(is.na(x)) - 1L) %% nrow(x) + 1L, nrow
 # Only gaps and weights leave room for the user's own `n`.
 sample_size <- function(data, n, missing) {
   if (is.null(n)) return(effective_size(data))
-  if (missing %in% c("pairwise", "em") || any(data$weights != 1) || n == nrow(data$x)) return(n)
+  if (missing %in% c("pairwise", "em") || any(data$weights != 1) || n == effective_size(data)) return(n)
+  if (n == nrow(data$x)) return(effective_size(data))
   input_error("`n` is ", n, ", but ", nrow(data$x), " rows of `x` are used. Leave `n` out: it goes with `S`.")
 }
 

@@ -10,14 +10,14 @@
 #' number of observations: give `n` to [glassox()] along with `S`.
 #'
 #' With `newdata` it is the sum of the log densities of those rows, which shows how well the fit predicts them. They are
-#' first centred and scaled as the fitted rows were, and a row with gaps counts by the values that it has. The density is
-#' the Gaussian one of [predict.glassox()], whatever the kind of correlation. A fit that was made from `S` takes centred
-#' rows on the scale of `S`.
+#' first centred and scaled as the fitted rows were, and a row with gaps counts by the values that it has. The density
+#' is the Gaussian one of [predict.glassox()], whatever the kind of correlation. A fit that was made from `S` takes
+#' centred rows on the scale of `S`.
 #'
 #' @param object A result of [glassox()], of a selection such as [select_ebic()], or of [refit()].
 #' @param lambda A penalty on the path, or `NULL` for all that the object holds.
 #' @param ... For `AIC()` and `BIC()`, more models to compare. Elsewhere they have no effect, and get a warning.
-#' @param newdata Other rows, as for [predict.glassox()].
+#' @param newdata,covariates Other rows and their covariates, as for [predict.glassox()].
 #' @param units `"S"` for the density on the scale of `S`, or `"data"` for that of the observations in their own units.
 #'   Use `"data"` to compare fits that were scaled differently, such as fits to different rows.
 #' @param k The cost of one parameter.
@@ -37,16 +37,17 @@
 #' logLik(glassox(swiss[1:30, ], nlambda = 6), newdata = swiss[31:47, ])
 #' @importFrom stats logLik nobs AIC BIC
 #' @export
-logLik.glassox <- function(object, lambda = NULL, ..., newdata = NULL, units = c("S", "data")) {
+logLik.glassox <- function(object, lambda = NULL, ..., newdata = NULL, units = c("S", "data"), covariates = NULL) {
   with_memory_errors({
     warn_of_unused("logLik", ...)
     fit <- fit_at_or_whole(object, lambda, "object")
     scale <- unit_scale(fit, units)
     if (is.null(newdata)) {
+      if (!is.null(covariates)) no_effect_warning("`covariates`", "without `newdata`")
       value <- log_likelihood(fit)
       count <- observed <- required_n(fit)
     } else {
-      scores <- new_scores(newdata, fit)
+      scores <- new_scores(newdata, fit, covariates)
       value <- rows_log_likelihood(fit, scores, default_threads())
       count <- nrow(scores)
       observed <- colSums(!is.na(scores))
@@ -94,9 +95,11 @@ print.glassox_path_loglik <- function(x, ...) {
 log_likelihood <- function(fit) required_n(fit) / 2 * (fit$log_det - fit$trace - fit$p * log(2 * pi))
 
 # The rows of `newdata` that have a value, on the scale of S.
-new_scores <- function(newdata, fit) {
+new_scores <- function(newdata, fit, covariates) {
   values <- new_rows(newdata, fit)
-  values <- values[rowSums(!is.na(values)) > 0, match_columns(values, fit), drop = FALSE]
+  has_values <- rowSums(!is.na(values)) > 0
+  values <- values[, match_columns(values, fit), drop = FALSE] - new_shifts(fit, covariates, nrow(values))
+  values <- values[has_values, , drop = FALSE]
   if (nrow(values) == 0L) input_error("`newdata` has no values, so it has no likelihood. Give at least one row.")
   if (is.null(fit[["center"]])) values else standard_scores(values, fit$center, fit$scale)
 }
@@ -106,7 +109,8 @@ rows_log_likelihood <- function(fit, scores, threads) {
   count <- nrow(scores)
   deviances <- if (anyNA(scores)) {
     check_memory(
-      24 * fit$p^2, paste("The likelihood of incomplete rows of", fit$p, "variables"), "Give complete rows in `newdata`."
+      24 * fit$p^2, paste("The likelihood of incomplete rows of", fit$p, "variables"),
+      "Give complete rows in `newdata`."
     )
     count * observed_deviances(fit, c(list(x = scores), scaled_weights(rep(1, count))), threads)
   } else {
@@ -127,7 +131,7 @@ required_n <- function(fit) {
 
 # R's table of several models takes one likelihood from each, and would misread a path without a word.
 check_comparable <- function(models, generic) {
-  options <- intersect(names(models), c("lambda", "newdata", "units"))
+  options <- intersect(names(models), c("lambda", "newdata", "units", "covariates"))
   if (length(options) > 0L) {
     input_error(
       generic, "() takes only models, so give `", options[1L], "` to logLik(), as in `", generic, "(logLik(fit, ",

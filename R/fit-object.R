@@ -50,6 +50,8 @@ check_fit <- function(fit, arg = "fit") {
       fit_format_version, ". Update the package, or fit the model again."
     )
   }
+  # Version 0.1.0 saved the result of select_network() without a class of its own.
+  if (isTRUE(fit[["criterion"]]$recipe) && !inherits(fit, "glassox_network")) class(fit) <- network_classes
   invisible(fit)
 }
 
@@ -94,12 +96,24 @@ whole_path <- function(fit) if (is.null(fit[["path"]])) fit else fit[["path"]]
 
 # A user's `fit`, checked and cut to one penalty. A selection also answers for the other penalties of its path.
 fit_at <- function(fit, lambda) {
-  check_fit(fit)
+  fit <- check_fit(fit)
   if (is.null(lambda)) return(subset_fit(fit, lambda_index(fit, NULL)))
-  path <- whole_path(fit)
-  chosen <- subset_fit(path, lambda_index(path, lambda))
-  if (is_recipe(fit) && chosen$lambda == fit$lambda) fit else chosen
+  at_penalty(fit, lambda)
 }
+
+at_penalty <- function(fit, lambda) UseMethod("at_penalty")
+
+#' @export
+at_penalty.default <- function(fit, lambda) {
+  path <- whole_path(fit)
+  subset_fit(path, lambda_index(path, lambda))
+}
+
+# The penalties that the estimates were made with. NULL if they have none to show.
+shown_penalties <- function(fit) UseMethod("shown_penalties")
+
+#' @export
+shown_penalties.default <- function(fit) fit$lambda
 
 # The same, where no `lambda` means every penalty that the object holds.
 fit_at_or_whole <- function(fit, lambda, arg) if (is.null(lambda)) check_fit(fit, arg) else fit_at(fit, lambda)

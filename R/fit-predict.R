@@ -11,6 +11,7 @@
 #' @param newdata Rows as for `x` in [glassox()], or a vector for one row. If it and the fit both have names, columns
 #'   are matched by name and any others are ignored. Otherwise they are matched by position.
 #' @param ... Any other argument has no effect, and gets a warning.
+#' @param covariates Those of the rows of `newdata`, if the fit had any. A level that it has not seen has no effect.
 #' @inheritParams partial_cor
 #' @return A matrix with the rows of `newdata`, and its columns that are variables of the fit, in its order.
 #' @seealso [simulate.glassox()]
@@ -22,7 +23,7 @@
 #' 1 - colMeans((predict(net, swiss) - swiss)^2) / apply(swiss, 2, var)
 #' @importFrom stats predict
 #' @export
-predict.glassox <- function(object, newdata, lambda = NULL, ...) {
+predict.glassox <- function(object, newdata, lambda = NULL, ..., covariates = NULL) {
   with_memory_errors({
     warn_of_unused("predict", ...)
     fit <- fit_at(check_fit(object, "object"), lambda)
@@ -30,8 +31,9 @@ predict.glassox <- function(object, newdata, lambda = NULL, ...) {
     values <- new_rows(newdata, fit)
     columns <- match_columns(values, fit)
     model <- unit_gaussian(fit)
-    scores <- (t(values[, columns, drop = FALSE]) - model$center) / model$scale
-    values[, columns] <- t(model$center + model$scale * conditional_means(model$precision, unname(scores)))
+    center <- model$center + t(new_shifts(fit, covariates, nrow(values)))
+    scores <- (t(values[, columns, drop = FALSE]) - center) / model$scale
+    values[, columns] <- t(center + model$scale * conditional_means(model$precision, unname(scores)))
     if (is.null(colnames(values))) colnames(values) <- fit$variables
     values
   })

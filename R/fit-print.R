@@ -25,9 +25,9 @@
 #' @method print glassox
 #' @export
 print.glassox <- function(x, rows = 12, ...) {
-  check_fit(x, "x")
-  writeLines(describe_fit(x))
-  if (!is_recipe(x)) print_path(as.data.frame(x), rows)
+  fit <- check_fit(x, "x")
+  writeLines(describe_fit(fit))
+  if (!is.null(shown_penalties(fit))) print_path(as.data.frame(fit), rows)
   invisible(x)
 }
 
@@ -43,16 +43,23 @@ as.data.frame.glassox <- function(x, row.names = NULL, optional = FALSE, ..., # 
   )
 }
 
-describe_fit <- function(fit) {
+describe_size <- function(fit) {
   sizes <- c(
     count_of(fit$p, "variable"),
     if (!is.null(fit[["n"]])) count_of(round(fit[["n"]]), "observation"),
     if (length(fit$lambda) > 1L) count_of(length(fit$lambda), "penalty", "penalties")
   )
+  paste(sizes, collapse = ", ")
+}
+
+describe_fit <- function(fit) UseMethod("describe_fit")
+
+#' @export
+describe_fit.default <- function(fit) {
   c(
-    paste0("Graphical lasso: ", paste(sizes, collapse = ", ")),
+    paste("Graphical lasso:", describe_size(fit)),
     describe_data(fit),
-    if (!is_recipe(fit)) describe_estimator(fit),
+    describe_estimator(fit),
     if (inherits(fit, "glassox_selection")) describe_selection(fit),
     if (!all(fit$converged)) paste0("Not converged at ", count_of(sum(!fit$converged), "penalty", "penalties"), ".")
   )
@@ -76,7 +83,7 @@ print_path <- function(path, rows) {
   shown <- round(seq(1, count, length.out = min(check_limit(rows, "rows"), count)))
   path <- path[shown, names(path) != "converged" | !all(path$converged)]
   # Seven digits, so that a penalty can be typed back into an accessor.
-  path$lambda <- sprintf("%.7g", path$lambda)
+  if (!is.null(path$lambda)) path$lambda <- sprintf("%.7g", path$lambda)
   path$density <- paste0(trimws(formatC(100 * path$density, digits = 3L, format = "fg")), "%")
   path$gap <- sprintf("%.1e", path$gap)
   cat("\n")

@@ -58,31 +58,31 @@ refit_graphs <- function(fit, threads, progress, graphs = fit$precisions) {
 }
 
 # `fit`, at one penalty, with the estimate of `refitted` in place of its own.
-with_refit <- function(fit, refitted) {
-  if (!refitted$converged) warn_refit_stopped(refitted, fit)
+with_refit <- function(fit, refitted, remedy = refit_remedy) {
+  if (!refitted$converged) warn_refit_stopped(refitted, fit, remedy)
   refitted$precisions <- refitted[["precision"]]
   fields <- setdiff(per_penalty_fields, "lambda")
   fit[fields] <- refitted[fields]
-  fit[reweighting_fields] <- NULL
+  fit[c("stage", reweighting_fields)] <- NULL
   fit$refit_of <- c(fit$refit_of, fit$lambda)[1L]
   fit
 }
 
 refit_remedy <- "Refit the sparser graph of a larger `lambda`."
 
-warn_refit_stopped <- function(refitted, fit) {
+warn_refit_stopped <- function(refitted, fit, remedy) {
   glassox_warning(
     "glassox_not_converged", "The refit of ", count_of(refitted$edges, "edge"), " stopped at a gap per variable of ",
     describe_number(refitted$gap), ", above `tol` = ", fit$settings$tol, ". The graph may be too dense for the ",
-    "data to determine. ", refit_remedy, " Or give glassox() a larger `max_sweeps`."
+    "data to determine. ", remedy, " Or fit again with a larger `max_sweeps`."
   )
 }
 
 # `fit` need only name the variables.
-refit_failure <- function(failure, fit) {
+refit_failure <- function(failure, fit, remedy = refit_remedy) {
   if (failure$kind == "too_large") {
     work <- "refitting the largest part of the graph that cycles join"
-    memory_error(failure$bytes, describe_excess(failure$bytes, work, refit_remedy))
+    memory_error(failure$bytes, describe_excess(failure$bytes, work, remedy))
   }
   at_fault <- describe_variables(sort(failure$variables), fit$variables)
   if (failure$kind == "no_variance") {
@@ -94,6 +94,6 @@ refit_failure <- function(failure, fit) {
   glassox_error(
     "glassox_no_solution", "The graph", if (!is.null(fit$lambda)) paste(" at `lambda` =", format(fit$lambda)),
     " has no unpenalised estimate: the likelihood is unbounded, because it has more edges among ", at_fault,
-    " than the data can determine. ", refit_remedy
+    " than the data can determine. ", remedy
   )
 }

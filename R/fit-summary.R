@@ -8,7 +8,9 @@ summary.glassox <- function(object, lambda = NULL, ...) {
     path <- as.data.frame(fit)
     if (!is.null(fit[["n"]])) path <- cbind(path, loglik = log_likelihood(fit), AIC = AIC(fit), BIC = BIC(fit))
     network <- if (length(fit$lambda) == 1L) summarise_network(fit)
-    structure(c(list(description = describe_fit(fit), path = path), network), class = "summary.glassox")
+    hidden <- if (is.null(shown_penalties(fit))) "lambda"
+    fields <- c(list(description = describe_fit(fit), path = path), network)
+    structure(fields, class = "summary.glassox", hidden = hidden)
   })
 }
 
@@ -16,7 +18,7 @@ summary.glassox <- function(object, lambda = NULL, ...) {
 #' @export
 print.summary.glassox <- function(x, rows = Inf, ...) {
   writeLines(x$description)
-  print_path(x$path[names(x$path) != "objective"], rows)
+  print_path(x$path[!names(x$path) %in% c("objective", attr(x, "hidden"))], rows)
   if (!is.null(x$degree) && x$path$edges > 0) {
     writeLines(c("", describe_network(x), "", "Strongest edges:"))
     print(x$strongest, digits = 3L, row.names = FALSE)

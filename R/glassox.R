@@ -145,7 +145,7 @@ glassox <- function(x = NULL, lambda = NULL, ..., S = NULL, n = NULL, # nolint: 
                     method = c("auto", "dpglasso", "glasso", "pglasso"), start = NULL,
                     tol = 1e-9, max_sweeps = 1000,
                     threads = getOption("glassox.threads", 2), progress = interactive(),
-                    penalty = "lasso", shape = NULL, case_weights = NULL) {
+                    penalty = "lasso", shape = NULL, case_weights = NULL, covariates = NULL) {
   with_memory_errors({
     if (...length() > 0L) unknown_argument_error(...names(), glassox_arguments())
     given <- environment()
@@ -153,7 +153,8 @@ glassox <- function(x = NULL, lambda = NULL, ..., S = NULL, n = NULL, # nolint: 
     threads <- check_threads(threads)
     progress <- check_flag(progress, "progress")
 
-    input <- covariance_input(x, S, n, case_weights, settings, threads)
+    input <- covariance_input(x, S, n, case_weights, settings, threads, covariates)
+    warn_of_overruled(names(match.call()), given, input)
     grid <- penalty_grid(lambda, nlambda, lambda_min_ratio, input)
     settings <- with_pair_settings(settings, given, input, threads)
     start <- check_start(start, input, grid$lambda, threads)

@@ -37,3 +37,15 @@ native_latent <- function(data, threads) {
 native_expectation <- function(data, order, mean, precision, threads) {
   call_on_data("expectation", data, threads, order = order, mean = mean, precision = precision)
 }
+
+# The squared Mahalanobis distance of the values that each row has, under the same Gaussian.
+native_distances <- function(data, order, mean, precision, threads) {
+  distances <- call_on_data("distances", data, threads, order = order, mean = mean, precision = precision)
+  if (!is.null(distances)) replace(distances, order, distances)
+}
+
+# `x` times a packed `precision`.
+native_times_precision <- function(x, precision, threads) call_native("times_precision", environment(), threads)
+
+# For each column of `x`, the sums of the products of values that are 1 to `lags` rows apart.
+native_lagged_products <- function(x, lags, threads) call_native("lagged_products", environment(), threads)

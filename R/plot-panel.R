@@ -80,7 +80,7 @@ line_key <- function(panel, line, words, col, lwd) {
 
 describe_graph <- function(fit) {
   size <- paste0(count_of(fit$p, "variable"), ", ", count_of(fit$edges, "edge"))
-  if (is_recipe(fit)) return(size)
+  if (is.null(shown_penalties(fit))) return(size)
   penalty <- if (is.null(fit$refit_of)) "lambda = " else "refitted graph of lambda = "
   paste0(size, ", ", penalty, format(c(fit$refit_of, fit$lambda)[1L], digits = 3L))
 }

@@ -107,7 +107,7 @@ network_only_arguments <- c("layout", "groups", "maximum", "minimum", "edge_labe
 
 # `given` are the names of the arguments that the user set.
 default_plot_type <- function(x, lambda, given) {
-  has_curve <- is.null(lambda) && inherits(x, "glassox_selection") && !is_recipe(x)
+  has_curve <- is.null(lambda) && inherits(x, "glassox_selection") && !is.null(shown_penalties(check_fit(x)))
   is_path <- is.null(lambda) && length(x$lambda) > 1L
   wants_network <- any(setdiff(network_only_arguments, if (is_path) "layout") %in% given)
   c(if (wants_network) "network" else main_plot_type(x, lambda), if (has_curve) "curve")

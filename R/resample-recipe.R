@@ -4,6 +4,7 @@
 # settings  Those of the fit to all rows.
 # lambda, nlambda, lambda_min_ratio  As for glassox().
 # gamma, threshold                   As for the two rules.
+# plan      For select_network(), its repeating_plan().
 # worth     What a row counts for in the sample size.
 
 # The recipe that a user asked for, as yet without its settings. `frame` is that of the `caller`, which has the
@@ -52,17 +53,13 @@ asked_penalties <- function(lambda = NULL, ..., nlambda = formals(glassox)$nlamb
 }
 
 follow_search <- function(.job, .recipe, ...) {
-  arguments <- network_arguments(.recipe$caller, ...)
+  given <- network_arguments(.recipe$caller, ...)
   fit <- select_network(.job$data, ..., threshold = .recipe$threshold)
-  .recipe$arguments <- replace(arguments, names(fit$settings), fit$settings)
-  list(fit = fit, recipe = c(.recipe, list(settings = fit$settings)))
+  list(fit = fit, recipe = c(.recipe, list(settings = fit$settings, plan = repeating_plan(fit, given))))
 }
 
 # What select_network() makes of the observations `data`.
-network_of_rows <- function(data, recipe, threads) {
-  input <- with_worth(observations_input(data, NULL, recipe$settings, threads), recipe)
-  find_network(input, recipe$arguments, recipe$threshold, threads)
-}
+network_of_rows <- function(data, recipe, threads) repeat_network(data, recipe$plan, threads, recipe$worth)
 
 # What the other recipes make of an `input`, whose `path` may have been solved already.
 penalised_fit <- function(input, recipe, threads, path = NULL) {

@@ -3,8 +3,8 @@
 # The checked observations, as `data` and as its matrix `x`, and how to run. The arguments are those of glassox().
 # `kept` marks the user's rows that are in `x`. `.read` takes the arguments of as_observations().
 resampling_job <- function(x, ..., n = NULL, standardize = TRUE, correlation = "pearson", missing = "fail",
-                           case_weights = NULL, threads = default_threads(), progress = interactive(),
-                           .read = as_observations) {
+                           case_weights = NULL, covariates = NULL, threads = default_threads(),
+                           progress = interactive(), .read = as_observations) {
   if ("S" %in% ...names()) {
     input_error(
       "Resampling needs the observations, so give `x` and not `S`. ",
@@ -16,7 +16,7 @@ resampling_job <- function(x, ..., n = NULL, standardize = TRUE, correlation = "
     input_error("`x` must be the observations, not a fit. Give the data, and the arguments of glassox() after it.")
   }
   # Rows that are not used go first, so that folds are balanced and resamples have the stated size.
-  data <- .read(x, case_weights, data_settings(standardize, correlation, missing))
+  data <- .read(x, case_weights, data_settings(standardize, correlation, missing), covariates)
   list(
     data = data, x = data$x, kept = data$kept,
     # A user's own `n` says what each row is worth.

@@ -15,7 +15,9 @@
 #' * With `correlation = "kendall"`, `"kendall_sine"` or `"polychoric"` it is that correlation of the test rows, so a
 #'   fold needs two rows or more.
 #' * With `missing = "em"` each test row is scored by the likelihood of the values that it has.
-#' * With `case_weights` the means within a fold are weighted.
+#' * With `case_weights` the means within a fold are weighted. With `correlation = "t"` they are weighted as in a
+#'   multivariate t that is fitted to the training and test rows together.
+#' * With `covariates` the test rows lose the effects that were estimated from the training rows.
 #'
 #' @param x Observations in rows, as for [glassox()].
 #' @param ... Passed to [glassox()]. The fit to all rows settles the penalties, which every resample then uses.

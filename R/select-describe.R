@@ -9,7 +9,6 @@ describe_criterion <- function(criterion) {
 }
 
 describe_selection <- function(selection) {
-  if (is_recipe(selection)) return(describe_recipe(selection))
   c(
     paste0(
       "Chosen by ", describe_criterion(selection$criterion), ": penalty ", chosen_index(selection), " of ",
@@ -60,51 +59,5 @@ describe_empty_choice <- function(selection) {
   paste0(
     "No graph with edges did better by this rule: the links may be too weak for so few observations, or too much ",
     "shrunk. Try ", enumerate(remedies, "or"), "."
-  )
-}
-
-# The paragraphs of select_network().
-describe_recipe <- function(network) {
-  index <- chosen_index(network)
-  search <- network$search
-  method <- paste0(
-    "A starting graph of ", count_of(network$scores$edges[index], "edge"), " was chosen among ", nrow(network$scores),
-    " fits of the graphical lasso with the ", describe_penalty_kind(network$settings), " by the ",
-    describe_criterion(network$criterion), ", at lambda = ", describe_number(network$lambda),
-    if (index == nrow(network$scores)) ", the smallest tried", ". ",
-    if (!is.null(search)) {
-      paste0(
-        "Single edges were then added, removed and swapped, keeping those with an empirical Bayes probability over ",
-        format(search$threshold),
-        if (search$n < network[["n"]]) paste(", at an effective sample size of", format_count(round(search$n))), ". "
-      )
-    },
-    "The partial correlations are maximum likelihood estimates on the resulting graph",
-    if (fit_ridge(network) > 0) paste0(", with ", 100 * fit_ridge(network), "% added to every variance"), "."
-  )
-  c("", strwrap(method), "", strwrap(describe_outcome(network)))
-}
-
-describe_outcome <- function(network) {
-  if (network$edges == 0) return(describe_empty_network(network))
-  search <- network$search
-  found <- paste0("The network has ", count_of(network$edges, "edge"), ".")
-  if (is.null(search)) return(found)
-  paste0(
-    found, " By those probabilities, which can be too sure, the number of false edges is about ",
-    format_count(round(search$false)), " and of missed ones about ", format_count(round(search$missed)), ".",
-    if (search$missed > 0.25 * network$edges) " To miss fewer, lower `threshold`."
-  )
-}
-
-describe_empty_network <- function(network) {
-  if (network$p == 1L) return("The network is empty, as there is only one variable.")
-  n <- network[["n"]]
-  largest_by_chance <- stats::qnorm(0.25 / choose(network$p + 1, 2), lower.tail = FALSE) / sqrt(max(n - 3, 1))
-  paste0(
-    "The network is empty: no pair stands out from chance. With ", count_of(round(n), "observation"), " of ",
-    count_of(network$p, "variable"), ", chance alone gives correlations of up to about ",
-    format(tanh(largest_by_chance), digits = 2L), ". Try a lower `threshold`, fewer variables or more observations, ",
-    "or see test_edges() for the closest pairs."
   )
 }

@@ -33,35 +33,54 @@ test_edges <- function(x = NULL, ..., level = 0.95, adjust = "BH", threads = get
   with_memory_errors({
     level <- check_number(level, "level", 0, 1, open = TRUE)
     adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
-    arguments <- network_arguments("test_edges", ...)
-    input <- sized_input(x, ..., threads = threads)
-    if (input$n < 5) input_error("The tests need at least 5 observations, and there are ", format(input$n), ".")
-    check_memory(100 * input$p^2, paste("A table of all pairs of", input$p, "variables"), "Test fewer variables.")
+    given <- network_arguments("test_edges", ...)
     threads <- check_threads(threads)
     progress <- check_flag(progress, "progress")
+    input <- network_input(x, given, threads)
+    if (input$n < 5) input_error("The tests need at least 5 observations, and there are ", format(input$n), ".")
+    check_memory(100 * input$p^2, paste("A table of all pairs of", input$p, "variables"), "Test fewer variables.")
+    plan <- network_plan(input, given, 0.5, threads, confirms = FALSE)
 
-    estimate <- if (input$n >= 3 * input$p && is.null(input$incomplete)) sample_estimate(input, arguments, threads)
-    if (is.null(estimate)) estimate <- debiased_estimate(input, arguments, threads, progress)
-    warn_approximate_tests(estimate$fit)
+    estimate <- sample_estimate(input, plan, threads)
+    if (is.null(estimate)) estimate <- debiased_estimate(input, plan, threads, progress) else warn_of_no_search(given)
+    departures <- with_memory(input$departures, estimate$evidence)
+    report_adaptation(describe_adaptation(departures, estimate$evidence$n, input$n, input$variables))
+    warn_approximate_tests(input)
     tests <- fisher_tests(estimate, level)
     tests$p_adjusted <- stats::p.adjust(tests$p_value, adjust)
     tests <- take_edges(tests, order(tests$p_value, -abs(tests$partial_cor)))
-    structure(edge_frame(tests, estimate$fit), method = estimate$method)
+    structure(edge_frame(tests, input), method = estimate$method)
   })
 }
 
-# An estimate is a dense `precision`, the `fit` behind it, and the number of others that each variable is `given`.
+# An estimate is a dense `precision`, the `evidence` for its pairs, and the number of others that each variable is
+# `given`.
 
-# NULL unless S is positive definite.
-sample_estimate <- function(input, arguments, threads) {
-  fit <- lasso_or_null(input, arguments, 0, NULL, threads, progress = FALSE)
+# NULL unless S is positive definite, and its rows are worth three for each variable.
+sample_estimate <- function(input, plan, threads) {
+  is_enough <- function(n) n >= 3 * input$p
+  fit <- if (is_enough(input$n) && is.null(input$incomplete)) lasso_or_null(input, plan, 0, NULL, threads, FALSE)
   if (is.null(fit)) return(NULL)
-  list(precision = unpack_dense(fit$precisions[[1L]]), given = rep(fit$p - 2, fit$p), fit = fit, method = "sample")
+  evidence <- pair_evidence(input, fit$precisions[[1L]], threads)
+  # Dependent rows may be worth fewer than there are variables, which the sample's own residuals would hide.
+  if (!is.null(evidence$memory) && !is_enough(evidence$n)) return(NULL)
+  given <- rep((fit$p - 2) * evidence$n / input$n, fit$p)
+  list(precision = unpack_dense(fit$precisions[[1L]]), evidence = evidence, given = given, method = "sample")
 }
 
-debiased_estimate <- function(input, arguments, threads, progress) {
-  network <- find_network(input, arguments, 0.5, threads, progress)
-  fit <- relaxed_network(network, input, arguments, threads, progress)
+warn_of_no_search <- function(given) {
+  searching <- c("lambda", "nlambda", "lambda_min_ratio", "weights", "zero", "penalize_diagonal", "penalty", "shape")
+  idle <- intersect(given$passed, c(searching, "start"))
+  if (length(idle) == 0L) return(invisible())
+  no_effect_warning(backquoted(idle), "here: with so many observations, the tests need no penalty and no network")
+}
+
+debiased_estimate <- function(input, plan, threads, progress) {
+  bar <- progress_bar(progress, "Testing")
+  on.exit(bar$close())
+  network <- find_network(input, plan, threads, progress_stage(bar$update, 0, 0.7))
+  evidence <- pair_evidence(input, network$precisions[[1L]], threads)
+  fit <- relaxed_network(network, replace(input, "n", evidence$n), plan, threads, progress_stage(bar$update, 0.7, 1))
   theta <- precision(fit)
   sandwich <- if (is.null(fit[["S"]])) {
     native_crossprod(as.matrix(fit$z %*% theta), threads)
@@ -72,39 +91,38 @@ debiased_estimate <- function(input, arguments, threads, progress) {
   # The same step to first order, in a form that cannot go negative.
   diag(debiased) <- Matrix::diag(theta)^2 / pmax(diag(sandwich), 0.1 * Matrix::diag(theta))
   given <- edge_degrees(packed_edges(network$precisions[[1L]]), fit$p)
-  list(precision = debiased, given = given, fit = fit, method = "debiased")
+  list(precision = debiased, evidence = evidence, given = given, method = "debiased")
 }
 
 # An edge that the network has missed or misplaced would make false discoveries around it. So a lasso takes up what is
 # left, and a slight penalty on the network's own edges lets their rivals share them.
-relaxed_network <- function(network, input, arguments, threads, progress) {
+relaxed_network <- function(network, input, plan, threads, progress) {
   if (fit_ridge(network) > 0) return(network)
   weights <- replace(matrix(1, input$p, input$p), both_triangles(network$precisions[[1L]]), 0.04)
   weights <- weights * tcrossprod(sqrt(fit_variances(network)))
-  relaxed <- lasso_or_null(input, arguments, sqrt(log(input$p) / input$n), weights, threads, progress)
+  relaxed <- lasso_or_null(input, plan, sqrt(log(input$p) / input$n), weights, threads, progress)
   if (is.null(relaxed)) network else relaxed
 }
 
-# Of the user's `arguments`, this takes those that describe the data and the solver.
-lasso_or_null <- function(input, arguments, lambda, weights, threads, progress) {
-  own <- list(lambda = lambda, weights = weights, zero = NULL, penalize_diagonal = FALSE)
-  own <- c(own, penalty_settings("lasso", NULL))
+# Of the settings of the `plan`, this takes those that describe the data and the solver.
+lasso_or_null <- function(input, plan, lambda, weights, threads, progress) {
+  own <- c(list(weights = weights, zero = NULL, penalize_diagonal = FALSE), penalty_settings("lasso", NULL))
   tryCatch(
-    do.call(glassox, c(list(input, threads = threads, progress = progress), replace(arguments, names(own), own))),
+    fit_path(input, given_grid(lambda, input), replace(plan$settings, names(own), own), threads, NULL, progress),
     glassox_no_solution = function(condition) NULL
   )
 }
 
 fisher_tests <- function(estimate, level) {
-  p <- estimate$fit$p
+  p <- nrow(estimate$precision)
   from <- sequence(seq_len(p) - 1L)
   to <- rep.int(seq_len(p), seq_len(p) - 1L)
   root <- sqrt(unname(diag(estimate$precision)))
   limit <- 1 - .Machine$double.eps
   partial_cor <- pmin(pmax(-estimate$precision[cbind(from, to)] / root[from] / root[to], -limit), limit)
-  widening <- sqrt(variance_inflation(estimate$fit))
-  freedom <- pmax(estimate$fit[["n"]] - 3 - (estimate$given[from] + estimate$given[to]) / 2, 1)
-  spread <- sqrt(widening[from] * widening[to] / freedom)
+  evidence <- estimate$evidence
+  freedom <- pmax(evidence$n - 3 - (estimate$given[from] + estimate$given[to]) / 2, 1)
+  spread <- 1 / sqrt(freedom * if (is.null(evidence$relative)) 1 else evidence$relative[cbind(from, to)])
   centre <- atanh(partial_cor)
   margin <- stats::qnorm((1 + level) / 2) * spread
   list(
@@ -113,12 +131,18 @@ fisher_tests <- function(estimate, level) {
   )
 }
 
-warn_approximate_tests <- function(fit) {
-  departures <- departures_from_gaussian(fit)
-  if (length(departures) == 0L) return(invisible())
+warn_approximate_tests <- function(input) {
+  data <- input$data
+  if (is.null(data)) return(invisible())
+  kinds <- c(
+    switch(input$rows$kind, pearson = NULL, polychoric = if (any(data$ordinal)) "ordinal", "rank-based"),
+    if (data$weighted) "weighted",
+    if (data$incomplete) "incomplete"
+  )
+  if (length(kinds) == 0L) return(invisible())
   glassox_warning(
-    "glassox_approximate_tests", "The standard errors are not exact, as the data are ", enumerate(departures), ". ",
-    "They allow for that only roughly, so the intervals may be too narrow and the p-values too small. With many more ",
-    "rows than variables, `bootstrap_edges(x, lambda = 0, ...)` gives intervals that follow the data."
+    "glassox_approximate_tests", "The standard errors are not exact, as the data are ", enumerate(kinds), ". They are ",
+    "estimated from the rows, which takes many of them. With many more rows than variables, ",
+    "`bootstrap_edges(x, lambda = 0, ...)` gives intervals to compare."
   )
 }

@@ -7,12 +7,9 @@ whole_fold_correlations <- c("kendall", "kendall_sine", "polychoric")
 held_out_losses <- function(fit, data, training, threads) {
   # Rows after the fold must not lend it their ranks.
   if (!is.null(attr(training, "fold_end"))) data <- take_rows(data, seq_len(attr(training, "fold_end")))
-  test <- take_rows(data, -training)
-  if (fit$settings$missing == "em" && anyNA(test$x)) {
-    test$x <- standard_scores(test$x, fit$center, fit$scale)
-    return(observed_deviances(fit, test, threads) - fit$log_det)
-  }
-  vapply(fit$precisions, packed_trace, 0, entries = held_out_covariance(fit, data, training, threads)) - fit$log_det
+  test <- held_out_rows(fit, data, training, threads)
+  if (fit$settings$missing == "em" && anyNA(test$x)) return(observed_deviances(fit, test, threads) - fit$log_det)
+  vapply(fit$precisions, packed_trace, 0, entries = held_out_covariance(fit, test, threads)) - fit$log_det
 }
 
 # What tr(S_test Theta) becomes when the likelihood is that of the observed values alone. `test` is on the scale of S.
@@ -24,12 +21,12 @@ observed_deviances <- function(fit, test, threads) {
 }
 
 # S_test as a function of rows and columns: only the entries under a sparse precision are needed.
-held_out_covariance <- function(fit, data, training, threads) {
+held_out_covariance <- function(fit, test, threads) {
   if (fit$settings$correlation %in% whole_fold_correlations) {
-    s <- pairwise_matrix(take_rows(data, -training), fit$settings, threads)
+    s <- pairwise_matrix(test, fit$settings, threads)
   } else {
-    weights <- data$weights[-training]
-    z <- held_out_rows(fit, data, training, threads) * sqrt(weights)
+    weights <- test$weights
+    z <- test$x * sqrt(weights)
     if (is.null(fit[["S"]]) && !anyNA(z)) return(function(from, to) column_products(z, from, to) / sum(weights))
     totals <- if (anyNA(z)) native_crossprod((1 - is.na(z)) * sqrt(weights), threads) else sum(weights)
     s <- native_crossprod(replace(z, is.na(z), 0), threads) / totals
@@ -38,13 +35,20 @@ held_out_covariance <- function(fit, data, training, threads) {
   function(from, to) s[cbind(from, to)]
 }
 
+# The test rows on the scale of S, less the effects that their covariates have in the training rows.
 held_out_rows <- function(fit, data, training, threads) {
-  if (fit$settings$correlation == "pearson") {
-    return(standard_scores(data$x[-training, , drop = FALSE], fit$center, fit$scale))
+  kind <- fit$settings$correlation
+  data <- with_scores(data, kind)
+  if (!is.null(data$covariates) && kind != "polychoric") {
+    data$x <- data$x - covariate_shifts(covariate_model(take_rows(data, training)), data$covariates)
+    data$covariates <- NULL
   }
-  data <- with_scores(data, fit$settings$correlation)
-  margins <- native_margins(take_rows(data, training), threads)
-  standard_scores(data$x[-training, , drop = FALSE], margins$mean, margins$sd)
+  if (kind == "t") data <- with_tails(data, fit_tails(data, threads))
+  test <- take_rows(data, -training)
+  if (kind %in% whole_fold_correlations) return(test)
+  margins <- if (kind == "pearson") fit[c("center", "scale")] else native_margins(take_rows(data, training), threads)
+  scale <- if (fit$settings$standardize) margins[[2L]] else fit$scale
+  replace(test, "x", list(standard_scores(test$x, margins[[1L]], scale)))
 }
 
 # crossprod(z)[cbind(from, to)], a few megabytes at a time.

@@ -1,18 +1,21 @@
 # The first stage of select_network().
 
 # The selection of the first stage, with its refit as `refitted`. Or a `failure`, if the graphs stopped having refits
-# while they were still getting better.
-starting_graph <- function(input, arguments, ridge, threads, progress) {
+# while they were still getting better. The `n` of the input is the evidence of a typical pair.
+starting_graph <- function(input, plan, ridge, threads, progress) {
   fits <- refits <- list()
   fit <- NULL
-  for (lambda in starting_penalties(input, arguments)) {
-    fit <- next_fit(input, c(arguments, threads = threads, progress = progress), lambda, fit)
+  grids <- starting_grids(input, plan)
+  for (k in seq_along(grids)) {
+    # Few calls need half of the penalties.
+    report <- progress_stage(progress, 1 - 0.7^(k - 1), if (length(grids) == 1L) 1 else 1 - 0.7^k)
+    fit <- next_fit(input, plan, grids[[k]], fit, threads, progress_stage(report, 0, 0.5))
     if (is.null(fit)) break
     fit$ridge <- if (ridge > 0) ridge
     fits <- c(fits, list(fit))
-    refits <- c(refits, refit_graphs(fit, threads, progress))
+    refits <- c(refits, refit_graphs(fit, threads, progress_stage(report, 0.5, 1)))
     score <- refit_scores(refits, fit, starting_gamma)
-    if (is_start_found(score, fit)) break
+    if (is_start_found(score, fit, is_confirmed(input, plan))) break
   }
   chosen <- if (all(is.na(score))) 0L else first_minimum(score)
   failure <- if (chosen < length(refits)) refits[[chosen + 1L]]$failure
@@ -23,24 +26,32 @@ starting_graph <- function(input, arguments, ridge, threads, progress) {
 }
 
 # NULL if the path cannot go on from the `last` fit.
-next_fit <- function(input, arguments, lambda, last) {
-  arguments[["lambda"]] <- lambda
-  if (is.null(last)) return(do.call(glassox, c(list(input), arguments)))
-  arguments[["start"]] <- last
-  ended <- function(condition) NULL
-  tryCatch(do.call(glassox, c(list(input), arguments)), glassox_no_solution = ended, glassox_too_large = ended)
+next_fit <- function(input, plan, grid, last, threads, progress) {
+  fit_from <- function(start, grid) fit_path(input, grid, plan$settings, threads, start, progress)
+  if (!is.null(last)) {
+    ended <- function(condition) NULL
+    return(tryCatch(fit_from(last$precisions[[1L]], grid), glassox_no_solution = ended, glassox_too_large = ended))
+  }
+  if (!is.null(plan$grid)) return(fit_from(plan$start, grid))
+  # S can be so far from definite that only larger penalties than ours have a solution. The empty graph always has.
+  empty <- function(condition) fit_from(NULL, given_grid(max(input_variances(input), 1), input))
+  tryCatch(fit_from(plan$start, grid), glassox_no_solution = empty)
 }
 
 starting_gamma <- 0.25
 
-# With many variables, the search adds edges much faster than the path does, if there is memory for it.
-is_start_found <- function(score, last) {
-  is_enough <- last$p > 500L && last$edges[1L] > last$p / 4 && 16 * last$p^2 <= memory_limit()
+# With many variables, the search adds edges much faster than the path does, if there is memory for it. Where the lasso
+# confirms its edges, it needs even less of a start.
+is_start_found <- function(score, last, is_confirmed) {
+  is_large <- last$p > if (is_confirmed) 100L else 500L
+  is_enough <- is_large && last$edges[1L] > last$p / 4 && 16 * last$p^2 <= memory_limit()
   is_enough || anyNA(score) || sum(score[-seq_len(first_minimum(score))] > min(score)) >= 2L
 }
 
-# Each element is the `lambda` of one call. A path that the user asked for is fitted whole.
-starting_penalties <- function(input, arguments) {
-  is_given <- any(c("lambda", "nlambda", "lambda_min_ratio") %in% names(Filter(Negate(is.null), arguments)))
-  if (is_given) list(arguments[["lambda"]]) else 3 * sqrt(log(max(input$p, 3)) / input$n) * 0.8^(0:15)
+# The grid of each fit. A path that the user asked for is fitted whole.
+starting_grids <- function(input, plan) {
+  grid <- plan$grid
+  if (!is.null(grid)) return(list(penalty_grid(grid$lambda, grid$nlambda, grid$lambda_min_ratio, input)))
+  first <- given_grid(3 * sqrt(log(max(input$p, 3)) / input$n), input)
+  lapply(0.8^(0:15), function(share) replace(first, "lambda", first$lambda * share))
 }

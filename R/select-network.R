@@ -51,90 +51,16 @@ select_network <- function(x = NULL, ..., threshold = 0.65, threads = getOption(
                            progress = interactive()) {
   with_memory_errors({
     threshold <- check_threshold(threshold)
-    arguments <- network_arguments("select_network", ...)
-    input <- sized_input(x, ..., threads = threads)
-    network <- find_network(input, arguments, threshold, check_threads(threads), check_flag(progress, "progress"))
+    given <- network_arguments("select_network", ...)
+    threads <- check_threads(threads)
+    progress <- check_flag(progress, "progress")
+    input <- network_input(x, given, threads)
+    network <- find_network(input, network_plan(input, given, threshold, threads), threads, progress)
     network$call <- network$path$call <- call_without_data(match.call())
+    report_adaptation(describe_network_rows(network))
     if (network$edges == 0) glassox_warning("glassox_path_end", describe_empty_network(network))
     network
   })
 }
 
 check_threshold <- function(threshold) check_number(threshold, "threshold", 0.1, 0.999)
-
-# The arguments for each call of glassox() on the prepared input.
-network_arguments <- function(.caller, ...) {
-  given <- list(...)
-  unknown <- setdiff(c(names(given), if (is.null(names(given))) character(length(given))), glassox_arguments())
-  if (!all(nzchar(unknown))) input_error("Only `x` can be given by position. Name the others, as in `n = 100`.")
-  if (length(unknown) > 0L) check_passed_arguments(unknown, .caller)
-  names(given)[names(given) %in% unknown] <- "lambda"
-  defaults <- list(penalty = "adaptive", penalize_diagonal = FALSE)
-  given <- c(given, defaults[setdiff(names(defaults), names(given))])
-  given[setdiff(names(given), c("S", "n", "case_weights", "threads", "progress"))]
-}
-
-sized_input <- function(x, ...) {
-  if (inherits(x, "glassox")) {
-    input_error("`x` must be the observations, not a fit. Give the data, or `S = fit$S` and `n = fit$n`.")
-  }
-  input <- prepare_input(x, ...)
-  if (is.null(input$n)) input_error("The sample size is needed to weigh the evidence for an edge. Give `n` with `S`.")
-  input
-}
-
-# The least that is enough is used: the last makes any matrix of correlations with eigenvalues above -1 definite.
-network_ridges <- c(0, 0.001, 0.03, 0.3, 1)
-
-find_network <- function(input, arguments, threshold, threads, progress = FALSE) {
-  at_fault <- NULL
-  for (ridge in network_ridges) {
-    network <- starting_graph(input, arguments, ridge, threads, progress)
-    if (is.null(network$failure)) network <- search_network(network, threshold, threads, progress)
-    if (is.null(network$failure)) break
-    if (network$failure$kind != "unbounded" || ridge == max(network_ridges)) refit_failure(network$failure, input)
-    if (is.null(at_fault)) at_fault <- network$failure$variables
-  }
-  if (ridge > 0) {
-    glassox_warning(
-      "glassox_ridge_added", "The correlations among ", describe_variables(sort(at_fault), input$variables), " are ",
-      "singular or indefinite, so ", 100 * ridge, "% was added to every variance. If one of these variables is a copy ",
-      "or a sum of others, drop it: it hides their edges.", fields = list(ridge = ridge)
-    )
-  }
-  network
-}
-
-# The second and third stages, or the `failure` of the refit.
-search_network <- function(start, threshold, threads, progress) {
-  bar <- progress_bar(progress, "Searching")
-  on.exit(bar$close())
-  n <- start[["n"]] / mean(variance_inflation(start))
-  found <- native_search(
-    start$precisions[[1L]], start[["S"]], start$z, fit_ridge(start), n, threshold, start$settings$weights,
-    start$settings$zero, threads, memory_limit(), bar$update
-  )
-  bar$close()
-  refitted <- start$refitted
-  start$refitted <- NULL
-  if (identical(found$failure$kind, "too_large")) {
-    glassox_warning(
-      "glassox_search_skipped", "The network is the starting graph, refitted. ",
-      describe_excess(found$failure$bytes, "the search for a better one", "Fewer variables need less.")
-    )
-  } else if (!is.null(found$failure)) {
-    return(found)
-  } else {
-    edges <- take_edges(found[c("from", "to", "probability")], found$probability > threshold)
-    graph <- pack_entries(edges, edges$probability, start$p)
-    refitted <- refit_graphs(start, threads, progress, list(graph))[[1L]]
-    start$search <- list(
-      threshold = threshold, probability = edge_frame(take_edges(edges, order(-edges$probability)), start),
-      false = sum(1 - edges$probability), missed = max(found$expected - sum(edges$probability), 0), n = n
-    )
-  }
-  if (!is.null(refitted$failure)) return(refitted)
-  network <- with_refit(start, refitted)
-  network$criterion$recipe <- TRUE
-  network
-}

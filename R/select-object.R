@@ -19,9 +19,6 @@ new_selection <- function(path, index, scores, criterion) {
   selection
 }
 
-# A result of select_network(), whose estimate is not on its path.
-is_recipe <- function(fit) isTRUE(fit[["criterion"]]$recipe)
-
 # The first is the largest penalty. Penalties with one solution tie, but rounding may set their scores apart.
 first_minimum <- function(score) {
   best <- min(score, na.rm = TRUE)

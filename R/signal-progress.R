@@ -1,7 +1,9 @@
 # A one-line bar on the error stream. It appears only once the work has lasted `delay` seconds, so that quick
 # calls stay silent. `update` is NULL when the bar is disabled, which spares the solver the calls.
+#
+# Within a longer call, `enabled` is a progress_stage() of that call's bar, and there is no second one.
 progress_bar <- function(enabled, label, delay = 1) {
-  if (!enabled) return(list(update = NULL, close = function() invisible()))
+  if (!isTRUE(enabled)) return(list(update = if (is.function(enabled)) enabled, close = function() invisible()))
   started <- proc.time()[["elapsed"]]
   shown <- ""
   update <- function(fraction) {
@@ -18,6 +20,13 @@ progress_bar <- function(enabled, label, delay = 1) {
     invisible()
   }
   list(update = update, close = close)
+}
+
+# The `update` for work that takes a bar `from` one fraction `to` another.
+progress_stage <- function(update, from, to) {
+  force(from)
+  force(to)
+  if (is.function(update)) function(fraction) update(from + (to - from) * fraction)
 }
 
 # A line that wraps cannot be redrawn, so the bar shrinks with the console.

@@ -15,6 +15,9 @@ pub const ROUTINES: &[Routine] = &[
     ("pairwise", pairwise),
     ("latent_correlations", latent_correlations),
     ("expectation", expectation),
+    ("distances", distances),
+    ("times_precision", times_precision),
+    ("lagged_products", lagged_products),
 ];
 
 fn sample(given: &Arguments) -> Sample<'_> {
@@ -81,4 +84,21 @@ fn expectation(given: &Arguments, host: Host) -> Result<Value> {
         let mean = Value::numbers(expected.mean.into_iter());
         Value::record([("mean", mean), ("s", s), ("deviance", Value::number(expected.deviance))])
     }))
+}
+
+fn distances(given: &Arguments, host: Host) -> Result<Value> {
+    let (order, mean, precision) = (given.positions("order"), given.numbers("mean"), given.matrix("precision"));
+    let found = association::distances(sample(given), &order, mean, precision, host)?;
+    Ok(found.map_or_else(Value::null, |distances| Value::numbers(distances.into_iter())))
+}
+
+fn times_precision(given: &Arguments, host: Host) -> Result<Value> {
+    let (values, precision) = (given.numbers("x"), given.packed("precision"));
+    let shape = [given.matrix("x").nrows(), precision.size()];
+    Ok(Value::array(&shape, |product| association::times_precision(values, &precision, product, host))?.0)
+}
+
+fn lagged_products(given: &Arguments, host: Host) -> Result<Value> {
+    let (values, x, lags) = (given.numbers("x"), given.matrix("x"), given.count("lags"));
+    Ok(Value::array(&[lags, x.ncols()], |sums| association::lagged_products(values, x.nrows(), lags, sums, host))?.0)
 }

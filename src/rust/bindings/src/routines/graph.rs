@@ -34,9 +34,12 @@ fn refit(given: &Arguments, host: Host) -> Result<Value> {
 }
 
 fn search(given: &Arguments, host: Host) -> Result<Value> {
+    let lasso = given.optional("lasso", Arguments::packed);
     let search = Search {
         correlations: correlations(given),
         observations: given.number("n"),
+        relative_sizes: given.optional("relative_sizes", Arguments::matrix),
+        lasso: lasso.as_ref(),
         penalty: lasso_penalty(given),
         threshold: given.number("threshold"),
         memory_limit: given.number("memory_limit"),

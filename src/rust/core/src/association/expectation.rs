@@ -14,7 +14,7 @@ use crate::linalg::vector::dot;
 use crate::runtime::{Host, Runtime};
 
 /// Rows are completed and multiplied this many at a time.
-const SLAB: usize = 128;
+pub(super) const SLAB: usize = 128;
 
 pub struct Expectation {
     /// The mean of the completed rows.
@@ -35,7 +35,7 @@ pub fn expectation(
     host: Host,
 ) -> Result<Option<Expectation>> {
     let size = sample.columns();
-    let model = Model { mean, precision: Square::from_fn(size, |i, j| precision[(i, j)]) };
+    let model = Model::new(mean, precision);
     // The shares depend on the data alone, so that the sums do not depend on the threads.
     let shares = (order.len() / SLAB).min((1 << 21) / (size * size)).clamp(2, 8);
     let sums = host.run(sample.values.len() * size / 256, |runtime| {
@@ -58,9 +58,9 @@ pub fn expectation(
     Ok(Some(Expectation { mean: mean.iter().zip(shift).map(|(mean, shift)| mean + shift).collect(), deviance }))
 }
 
-struct Model<'a> {
+pub(super) struct Model<'a> {
     mean: &'a [f64],
-    precision: Square<f64>,
+    pub precision: Square<f64>,
 }
 
 /// Weighted sums over completed rows, measured from the model's mean.
@@ -72,28 +72,47 @@ struct Sums {
 }
 
 /// A set of missing variables, their covariance given the others, and the weight of the rows that have lacked them.
-struct Pattern {
-    gaps: Vec<usize>,
+pub(super) struct Pattern {
+    pub gaps: Vec<usize>,
     covariance: Square<f64>,
     log_det: f64,
     weight: f64,
 }
 
-impl Model<'_> {
+impl Pattern {
+    pub fn complete() -> Self {
+        Self { gaps: Vec::new(), covariance: Square::zeros(0), log_det: 0.0, weight: 0.0 }
+    }
+}
+
+impl<'a> Model<'a> {
+    pub fn new(mean: &'a [f64], precision: MatRef<f64>) -> Self {
+        Self { mean, precision: Square::from_fn(mean.len(), |i, j| precision[(i, j)]) }
+    }
+
+    /// Writes each of `rows`, less the mean, to a padded column of the `slab`.
+    pub fn centre(&self, sample: Sample, rows: &[usize], slab: &mut [f64]) {
+        for (j, mean) in self.mean.iter().enumerate() {
+            let (column, places) = (sample.column(j), slab[j..].iter_mut().step_by(self.precision.stride()));
+            places.zip(rows).for_each(|(value, &row)| *value = column[row] - mean);
+        }
+    }
+
+    pub fn find_gaps(&self, values: &[f64], gaps: &mut Vec<usize>) {
+        gaps.clear();
+        gaps.extend((0..self.mean.len()).filter(|&j| values[j].is_nan()));
+    }
+
     fn sum_over(&self, sample: Sample, rows: &[usize], runtime: &Runtime) -> Result<Option<Sums>> {
         let (size, stride) = (self.mean.len(), self.precision.stride());
         let mut sums = Sums { values: vec![0.0; size], products: Square::zeros(size), deviance: 0.0 };
         let mut slab = Aligned::<f64>::zeros(stride * SLAB);
-        let mut pattern = Pattern { gaps: Vec::new(), covariance: Square::zeros(0), log_det: 0.0, weight: 0.0 };
+        let mut pattern = Pattern::complete();
         let (mut gaps, mut pulls) = (Vec::new(), Vec::new());
         for rows in rows.chunks(SLAB) {
-            for (j, mean) in self.mean.iter().enumerate() {
-                let column = sample.column(j);
-                slab[j..].iter_mut().step_by(stride).zip(rows).for_each(|(value, &row)| *value = column[row] - mean);
-            }
+            self.centre(sample, rows, &mut slab);
             for (values, &row) in slab.chunks_exact_mut(stride).zip(rows) {
-                gaps.clear();
-                gaps.extend((0..size).filter(|&j| values[j].is_nan()));
+                self.find_gaps(values, &mut gaps);
                 if gaps != pattern.gaps {
                     sums.add_uncertainty(&pattern);
                     let Some(next) = self.pattern(&gaps, runtime)? else { return Ok(None) };
@@ -115,7 +134,7 @@ impl Model<'_> {
         Ok(Some(sums))
     }
 
-    fn pattern(&self, gaps: &[usize], runtime: &Runtime) -> Result<Option<Pattern>> {
+    pub fn pattern(&self, gaps: &[usize], runtime: &Runtime) -> Result<Option<Pattern>> {
         let block = Square::from_fn(gaps.len(), |i, j| self.precision[(gaps[i], gaps[j])]);
         let Some(factor) = DenseFactor::new(block, runtime)? else { return Ok(None) };
         let (log_det, covariance) = (factor.log_det(), factor.inverse(runtime)?);
@@ -123,7 +142,7 @@ impl Model<'_> {
     }
 
     /// Fills the gaps of a centred row with their conditional means. `pulls` is scratch space.
-    fn complete(&self, values: &mut [f64], pattern: &Pattern, pulls: &mut Vec<f64>) {
+    pub fn complete(&self, values: &mut [f64], pattern: &Pattern, pulls: &mut Vec<f64>) {
         pattern.gaps.iter().for_each(|&j| values[j] = 0.0);
         pulls.clear();
         pulls.extend(pattern.gaps.iter().map(|&j| dot(self.precision.column(j), values)));

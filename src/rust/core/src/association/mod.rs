@@ -1,10 +1,12 @@
 //! From observations to `S`.
 
+mod distances;
 mod expectation;
 mod latent;
 mod moments;
 mod pairwise;
 mod ranks;
+mod residuals;
 mod root;
 mod sample;
 
@@ -13,10 +15,12 @@ use faer::{MatMut, MatRef};
 use crate::error::Result;
 use crate::linalg::product::write_cross_product;
 use crate::runtime::Host;
+pub use distances::distances;
 pub use expectation::{Expectation, expectation};
 pub use latent::latent_correlations;
 pub use moments::{Margin, margins};
 pub use pairwise::{Association, pairwise};
+pub use residuals::{lagged_products, times_precision};
 pub use root::{resampled_covariances, write_root};
 pub use sample::Sample;
 

@@ -4,6 +4,8 @@
 //! combined with the weights that make the most of their information, which comes close to the likelihood ratio test
 //! of the edge without refitting anything.
 
+use faer::MatRef;
+
 use crate::error::{Error, Result};
 use crate::linalg::matrix::{Aligned, Square};
 use crate::linalg::regression::{LEAST_VARIANCE, Regression};
@@ -12,6 +14,8 @@ use crate::runtime::Runtime;
 
 /// Keeps a little weight on both tests where neither has more information than it must.
 const EVENNESS: f32 = 0.05;
+/// With fewer variables, a regression is over before a second thread has taken it.
+const SHARED_FROM: usize = 400;
 
 /// A pair, as one of its variables sees it.
 #[derive(Clone, Copy, Default)]
@@ -29,6 +33,13 @@ impl Test {
         // Otherwise the other variable adds nothing new, or `S` is not positive definite here.
         let is_usable = (variance > LEAST_VARIANCE) & (partial_cor.abs() < 1.000_001);
         Self { partial_cor: if is_usable { partial_cor } else { 0.0 }, variance: variance as f32 }
+    }
+
+    /// Gives the partial correlation the t statistic that it would have with `factor` times the observations.
+    #[inline(always)]
+    fn reweigh(&mut self, factor: f32) {
+        let squared = (self.partial_cor * self.partial_cor).min(1.0);
+        self.partial_cor *= (factor / (1.0 - squared + factor * squared)).sqrt();
     }
 }
 
@@ -71,25 +82,33 @@ impl Node {
         };
         (freedom * deviance).sqrt().copysign(partial_cor)
     }
+
+    /// The variables whose squared `z` is over `deviance`, if they are taken not to be neighbours.
+    pub fn beyond(&self, deviance: f32) -> impl Iterator<Item = usize> + '_ {
+        let least = -(-deviance / (self.freedom - 0.5).max(f32::EPSILON)).exp_m1();
+        self.tests.iter().enumerate().filter(move |(_, test)| test.partial_cor.powi(2) > least).map(|(k, _)| k)
+    }
 }
 
-pub struct Evidence {
+pub struct Evidence<'a> {
     correlations: Square<f64>,
     observations: f64,
+    relative_sizes: Option<MatRef<'a, f64>>,
     pub nodes: Vec<Node>,
 }
 
-impl Evidence {
+impl<'a> Evidence<'a> {
     pub const BYTES_PER_ENTRY: f64 = 16.0;
 
     /// Takes the edges of `graph`, but for those of a variable that cannot be regressed on its neighbours.
     pub fn new(
         correlations: Square<f64>,
         observations: f64,
+        relative_sizes: Option<MatRef<'a, f64>>,
         mut graph: Vec<Vec<u32>>,
         runtime: &Runtime,
     ) -> Result<Self> {
-        let mut evidence = Self { correlations, observations, nodes: Vec::new() };
+        let mut evidence = Self { correlations, observations, relative_sizes, nodes: Vec::new() };
         let is_usable =
             runtime.map(graph.iter().enumerate(), |(j, others)| Ok(evidence.regress(j, others).is_some()))?;
         for (j, others) in graph.iter_mut().enumerate() {
@@ -111,8 +130,10 @@ impl Evidence {
     }
 
     /// Adds the edge or removes it. False if a regression could not take it.
-    pub fn flip(&mut self, i: usize, j: usize) -> bool {
-        let Some(nodes) = self.flipped(i, j).zip(self.flipped(j, i)) else { return false };
+    pub fn flip(&mut self, i: usize, j: usize, runtime: &Runtime) -> bool {
+        let (first, second) = (|| self.flipped(i, j), || self.flipped(j, i));
+        let ends = if self.nodes.len() < SHARED_FROM { (first(), second()) } else { runtime.join(first, second) };
+        let Some(nodes) = ends.0.zip(ends.1) else { return false };
         (self.nodes[i], self.nodes[j]) = nodes;
         true
     }
@@ -160,6 +181,9 @@ impl Evidence {
             let without = residual_variance + beta * beta * variance;
             tests[i as usize] = Test::new(beta * variance, without, variance);
             variances_without.push(without as f32);
+        }
+        if let Some(sizes) = self.relative_sizes {
+            tests.iter_mut().zip(sizes.col(j).iter()).for_each(|(test, &factor)| test.reweigh(factor as f32));
         }
         let is_positive = coefficients.iter().map(|&beta| beta > 0.0).collect();
         let freedom = (self.observations - 2.0) as f32 - neighbours.len() as f32;

@@ -3,11 +3,16 @@
 //! Each round weighs the evidence on every pair, learns from all of them what an edge looks like, and then adds and
 //! removes the edges that this calls for. Once they have settled, each edge gives way to any rival that explains its
 //! variable better, and the rounds go on.
+//!
+//! Ties go to the earlier variable, so the caller puts the variables in an order that follows from the data.
 
 mod cell;
 mod evidence;
 mod prior;
+mod rivals;
+mod support;
 
+use faer::MatRef;
 use memory::Grow;
 
 use crate::error::{Error, Result};
@@ -17,6 +22,7 @@ use crate::runtime::{Host, Runtime};
 use cell::{Cell, Counts, Tally, degree_group};
 use evidence::{Evidence, Node};
 use prior::Prior;
+use support::Support;
 
 /// Before the swaps, and again after them. The last rounds move few edges, and those are at the threshold.
 const MAX_ROUNDS: usize = 8;
@@ -24,15 +30,15 @@ const MAX_ROUNDS: usize = 8;
 const SLACK: f64 = 1.3;
 /// A pair whose odds are this many times too low is not looked at again in its round.
 const OUT_OF_REACH: f64 = 30.0;
-/// Twice the log likelihood ratio by which a rival must trail an edge to be ignored.
-const NO_RIVAL: f32 = 10.0;
-/// The odds against an edge at which a rival replaces it.
-const SWAP_ODDS: f64 = 1.5;
-const COLUMNS_PER_TASK: usize = 256;
+const COLUMNS_PER_TASK: usize = 128;
 
 pub struct Search<'a> {
     pub correlations: Correlations<'a>,
     pub observations: f64,
+    /// The sample size that each pair has, over `observations`.
+    pub relative_sizes: Option<MatRef<'a, f64>>,
+    /// The partial correlations of a lasso, in standard errors, if the observations are few.
+    pub lasso: Option<&'a Packed>,
     /// A pair with an infinite weight or none stays as it is in the start.
     pub penalty: Penalty<'a>,
     /// The probability above which a pair is taken as an edge.
@@ -41,7 +47,7 @@ pub struct Search<'a> {
 }
 
 pub struct Found {
-    /// Each edge, with its probability.
+    /// Each edge, with its probability, which may have ended under the threshold.
     pub edges: Vec<(usize, usize, f64)>,
     /// The expected number of edges among all the pairs.
     pub expected: f64,
@@ -58,21 +64,24 @@ impl Search<'_> {
         host.run(size * size, |runtime| {
             let all: Vec<usize> = (0..size).collect();
             let correlations = self.correlations.block(&all, &self.correlations.scale()?, runtime)?;
-            let evidence = Evidence::new(correlations, self.observations, start.neighbours(), runtime)?;
-            let mut graph = Graph { search: self, evidence, prior: Prior::new(size), runtime };
+            let (observations, sizes) = (self.observations, self.relative_sizes);
+            let evidence = Evidence::new(correlations, observations, sizes, start.neighbours(), runtime)?;
+            let support = self.lasso.map(Support::new);
+            let mut graph = Graph { search: self, evidence, prior: Prior::new(size), support, runtime };
             let mut counts = graph.settle()?;
             if graph.swap()? {
                 counts = graph.settle()?;
             }
-            Ok(graph.found(&counts))
+            graph.found(&counts)
         })
     }
 }
 
 struct Graph<'a> {
     search: &'a Search<'a>,
-    evidence: Evidence,
+    evidence: Evidence<'a>,
     prior: Prior,
+    support: Option<Support>,
     runtime: &'a Runtime<'a>,
 }
 
@@ -91,6 +100,20 @@ impl Graph<'_> {
 
     fn least_odds(&self) -> f64 {
         self.search.threshold / (1.0 - self.search.threshold)
+    }
+
+    /// How many times higher the odds of a pair must be, for want of the lasso's support.
+    fn hurdle(&self, i: usize, j: usize, z: f32) -> f64 {
+        self.support.as_ref().map_or(1.0, |support| 1.0 + support.doubt(i, j, z))
+    }
+
+    /// For each variable, the neighbours that it shares with `node`, as [`Cell::new`] takes them.
+    fn shared_neighbours(&self, node: &Node) -> Vec<[u32; 2]> {
+        let mut shared = vec![[0; 2]; self.evidence.nodes.len()];
+        for (k, first) in node.edges() {
+            self.evidence.nodes[k].edges().for_each(|(i, second)| shared[i][usize::from(first == second)] += 1);
+        }
+        shared
     }
 
     /// Takes rounds until one changes nothing, and gives the counts of the last.
@@ -119,18 +142,15 @@ impl Graph<'_> {
             let (mut counts, mut notable) = (Counts::default(), Vec::new());
             for j in first..nodes.len().min(first + COLUMNS_PER_TASK) {
                 self.runtime.check()?;
-                let (mut shared, mut is_edge) = (vec![[0; 2]; nodes.len()], vec![false; nodes.len()]);
-                for (k, first) in nodes[j].edges() {
-                    is_edge[k] = true;
-                    nodes[k].edges().for_each(|(i, second)| shared[i][usize::from(first == second)] += 1);
-                }
+                let (shared, mut is_edge) = (self.shared_neighbours(&nodes[j]), vec![false; nodes.len()]);
+                nodes[j].edges().for_each(|(k, _)| is_edge[k] = true);
                 for i in (0..j).filter(|&i| self.is_open(i, j)) {
                     let z = self.evidence.z(i, j, is_edge[i]);
                     let cell =
                         if is_edge[i] { self.cell(i, j) } else { Cell::new([groups[i], groups[j]], shared[i], z) };
                     counts.add(cell);
                     if is_edge[i] || OUT_OF_REACH * self.prior.odds(cell) > least_odds {
-                        notable.append_one(Notable { ends: (i, j), is_edge: is_edge[i], z: z.abs(), cell });
+                        notable.append_one(Notable { ends: (i, j), is_edge: is_edge[i], z, cell });
                     }
                 }
             }
@@ -163,46 +183,15 @@ impl Graph<'_> {
     fn flip(&mut self, mut notable: Vec<Notable>) -> Result<bool> {
         let least = self.least_odds();
         let is_wrong = |is_edge: bool, odds: f64| if is_edge { odds < least / SLACK } else { odds > least };
-        notable.retain(|pair| is_wrong(pair.is_edge, self.prior.odds(pair.cell)));
-        let turn = |pair: &Notable| if pair.is_edge { -pair.z.recip() } else { pair.z.recip() };
+        let odds = |pair: &Notable| self.prior.odds(pair.cell) / self.hurdle(pair.ends.0, pair.ends.1, pair.z);
+        notable.retain(|pair| is_wrong(pair.is_edge, odds(pair)));
+        let turn = |pair: &Notable| if pair.is_edge { -pair.z.abs().recip() } else { pair.z.abs().recip() };
         notable.sort_unstable_by(|a, b| turn(a).total_cmp(&turn(b)).then(a.ends.cmp(&b.ends)));
         let mut has_changed = false;
         for Notable { ends: (i, j), is_edge, .. } in notable {
             self.runtime.check()?;
-            has_changed |= is_wrong(is_edge, self.prior.odds(self.cell(i, j))) && self.evidence.flip(i, j);
-        }
-        Ok(has_changed)
-    }
-
-    /// The variable that should take the place of `j` as a neighbour of `i`, if any.
-    fn rival(&self, i: usize, j: usize) -> Option<usize> {
-        let (node, without) = (&self.evidence.nodes[i], self.evidence.flipped(i, j)?);
-        let prior_odds = |k: usize| self.prior.prior_odds(self.surroundings(&without, i, k, without.z(k, false)));
-        let deviance = |node: &Node, k: usize| node.z(k, false).powi(2);
-        let (lead, own_odds) = (deviance(&without, j), prior_odds(j));
-        let is_close = |k: usize| deviance(&without, k) > lead - NO_RIVAL;
-        let is_rival = |&k: &usize| is_close(k) && k != i && node.place(k).is_none() && self.is_open(i, k);
-        let ratio = |node: &Node, k: usize| (f64::from(deviance(node, k) - lead) / 2.0).min(600.0).exp();
-        // What a variable would add beside `j` as well does not count against it.
-        let odds = |k: usize| (ratio(&without, k) - ratio(node, k)) * prior_odds(k) / own_odds;
-        let rivals = (0..self.evidence.nodes.len()).filter(is_rival).map(|k| (k, odds(k)));
-        rivals.filter(|rival| rival.1 > SWAP_ODDS).max_by(|a, b| a.1.total_cmp(&b.1)).map(|rival| rival.0)
-    }
-
-    /// Tries both ends of each edge, the weakest first. False if nothing changed.
-    fn swap(&mut self) -> Result<bool> {
-        let ends = self.edges().filter(|&(i, j)| self.is_open(i, j)).flat_map(|(i, j)| [(i, j), (j, i)]);
-        let contested = self.runtime.map(memory::collect(ends), |(i, j)| Ok(self.rival(i, j).map(|_| (i, j))))?;
-        let mut ends = memory::collect(contested.into_iter().flatten());
-        let strength = |&(i, j): &(usize, usize)| self.evidence.nodes[i].z(j, true).abs();
-        ends.sort_unstable_by(|a, b| strength(a).total_cmp(&strength(b)).then(a.cmp(b)));
-        let mut has_changed = false;
-        for (i, j) in ends {
-            self.runtime.check()?;
-            if let Some(k) = self.evidence.nodes[i].place(j).and_then(|_| self.rival(i, j)) {
-                has_changed |= self.evidence.flip(i, j);
-                self.evidence.flip(i, k);
-            }
+            let odds = self.prior.odds(self.cell(i, j)) / self.hurdle(i, j, self.evidence.z(i, j, is_edge));
+            has_changed |= is_wrong(is_edge, odds) && self.evidence.flip(i, j, self.runtime);
         }
         Ok(has_changed)
     }
@@ -212,11 +201,17 @@ impl Graph<'_> {
         nodes.flat_map(|(j, node)| node.edges().map(move |(i, _)| (i, j))).filter(|(i, j)| i < j)
     }
 
-    fn found(&self, counts: &[Tally]) -> Found {
-        let probability = |cell: Cell| (1.0 + self.prior.odds(cell).recip()).recip();
-        let edge = |(i, j)| (i, j, if self.is_open(i, j) { probability(self.cell(i, j)) } else { 1.0 });
-        let open: f64 = counts.iter().map(|&(cell, count)| count * probability(cell)).sum();
+    fn probability(&self, i: usize, j: usize) -> f64 {
+        let z = self.evidence.z(i, j, true);
+        let doubt =
+            self.support.as_ref().map_or(0.0, |support| support.doubt_among(i, j, z, self.odds_of_rivals(i, j)));
+        (1.0 + self.prior.odds(self.cell(i, j)).recip() + doubt).recip()
+    }
+
+    fn found(&self, counts: &[Tally]) -> Result<Found> {
+        let edge = |(i, j)| Ok((i, j, if self.is_open(i, j) { self.probability(i, j) } else { 1.0 }));
+        let open: f64 = counts.iter().map(|&(cell, count)| count / (1.0 + self.prior.odds(cell).recip())).sum();
         let fixed = self.edges().filter(|&(i, j)| !self.is_open(i, j)).count();
-        Found { edges: memory::collect(self.edges().map(edge)), expected: open + fixed as f64 }
+        Ok(Found { edges: self.runtime.map(memory::collect(self.edges()), edge)?, expected: open + fixed as f64 })
     }
 }

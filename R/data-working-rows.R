@@ -1,0 +1,60 @@
+# "Working rows" are observations after scores, covariates and the weights of a t distribution have been applied. Their
+# `kind` is the correlation that is left to compute. They may have the `model` of the covariates, and `tails`.
+
+working_rows <- function(data, settings, threads) {
+  kind <- settings$correlation
+  if (is.null(data$covariates) && kind != "t") return(as_working(data, kind))
+  plain <- without_covariates(data)
+  switch(kind,
+    polychoric = as_working(replace(data, "model", list(plain$model)), kind),
+    spearman = , npn = with_margins_of(scored_rows(data, kind), plain, threads),
+    t = {
+      rows <- with_tails(plain, fit_tails(plain, threads))
+      if (settings$standardize) with_margins_of(rows, plain, threads) else rows
+    },
+    as_working(plain, kind)
+  )
+}
+
+as_working <- function(data, kind = "pearson") {
+  data$kind <- kind
+  data
+}
+
+scored_rows <- function(data, kind) as_working(without_covariates(with_scores(data, kind)))
+
+with_tails <- function(rows, tails) {
+  rows[c("weights", "counts", "tails")] <- list(rows$weights * tails$weights, TRUE, tails)
+  as_working(rows)
+}
+
+# Gives `rows` the means and standard deviations of the `plain` ones, so that a fit is in the units of the data.
+with_margins_of <- function(rows, plain, threads) {
+  own <- native_margins(rows, threads)
+  wanted <- native_margins(plain, threads)
+  rows$x <- spread(wanted$mean, rows$x) + standard_scores(rows$x, own$mean, own$sd) * spread(wanted$sd, rows$x)
+  rows$model <- plain$model
+  rows
+}
+
+# Residuals of ordinal answers are not ordinal. So the covariates join the table as continuous variables, and are
+# partialled out of its latent correlations.
+latent_given_covariates <- function(data, threads) {
+  covariates <- data$covariates
+  p <- ncol(data$x)
+  groups <- unique(covariates$group)
+  check_memory(
+    32 * (nrow(data$x) + p + length(groups)) * (p + length(groups)), "Polychoric correlations given `covariates`",
+    "Use a factor with fewer levels, or another `correlation`."
+  )
+  factors <- qr(cbind(1, outer(covariates$group, groups, "=="), covariates$design) * sqrt(data$weights))
+  check_rows_left(nrow(data$x), factors$rank - 1L)
+  basis <- qr.Q(factors)[, seq_len(factors$rank)[-1L], drop = FALSE] / sqrt(data$weights)
+  data$x <- cbind(data$x, basis)
+  whole <- native_latent(data, threads)
+  loadings <- whole[-seq_len(p), seq_len(p), drop = FALSE]
+  loadings[is.na(loadings)] <- 0
+  # Each loading is estimated alone, so together they can explain more than there is.
+  loadings <- loadings * spread(pmin(sqrt(0.99 / colSums(loadings^2)), 1), loadings)
+  (whole[seq_len(p), seq_len(p), drop = FALSE] - crossprod(loadings)) / tcrossprod(sqrt(1 - colSums(loadings^2)))
+}

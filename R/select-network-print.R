@@ -1,0 +1,73 @@
+# What a result of select_network() says about itself. Its estimate is not on its path, and has no penalty.
+
+network_classes <- c("glassox_network", "glassox_selection", "glassox")
+
+#' @export
+shown_penalties.glassox_network <- function(fit) NULL
+
+#' @export
+at_penalty.glassox_network <- function(fit, lambda) {
+  chosen <- NextMethod()
+  if (chosen$lambda == fit$lambda) fit else chosen
+}
+
+#' @export
+describe_fit.glassox_network <- function(fit) {
+  c(
+    paste0("Network: ", describe_size(fit), ", ", count_of(fit$edges, "edge")),
+    strwrap(describe_outcome(fit)),
+    if (!fit$converged) "The estimate did not converge.",
+    "", describe_data(fit), strwrap(describe_network_rows(fit)), strwrap(describe_search(fit))
+  )
+}
+
+describe_network_rows <- function(network) {
+  evidence <- if (is.null(network$search)) network[["n"]] else network$search$n
+  describe_adaptation(network[["data"]]$departures, evidence, network[["n"]], network$variables)
+}
+
+describe_search <- function(network) {
+  index <- chosen_index(network)
+  search <- network$search
+  paste0(
+    "Method: a starting graph of ", count_of(network$scores$edges[index], "edge"), " was chosen among ",
+    count_of(nrow(network$scores), "fit"), " of the graphical lasso with the ", describe_penalty_kind(network$settings),
+    " by the ", describe_criterion(network$criterion), ". ",
+    if (!is.null(search)) {
+      paste0(
+        "Single edges were then added, removed and swapped, keeping those with an empirical Bayes probability over ",
+        format(search$threshold),
+        if (round(search$n) < round(network[["n"]])) {
+          paste(", at an effective sample size of", format_count(round(search$n)))
+        },
+        ". ", if (isTRUE(search$confirmed)) "With so few observations, an edge also needed the support of the lasso. "
+      )
+    },
+    "The partial correlations are maximum likelihood estimates on the resulting graph",
+    if (fit_ridge(network) > 0) paste0(", with ", 100 * fit_ridge(network), "% added to every variance"), "."
+  )
+}
+
+describe_outcome <- function(network) {
+  if (network$edges == 0) return(describe_empty_network(network))
+  search <- network$search
+  if (is.null(search)) return(NULL)
+  paste0(
+    "By the edges' probabilities, which can be too sure, the number of false edges is about ",
+    format_count(round(search$false)), " and of missed ones about ", format_count(round(search$missed)), ".",
+    if (search$missed > 0.25 * network$edges) " To miss fewer, lower `threshold`."
+  )
+}
+
+describe_empty_network <- function(network) {
+  if (network$p == 1L) return("The network is empty, as there is only one variable.")
+  n <- c(network$search$n, network[["n"]])[1L]
+  largest_by_chance <- stats::qnorm(0.25 / choose(network$p + 1, 2), lower.tail = FALSE) / sqrt(max(n - 3, 1))
+  paste0(
+    "The network is empty: no pair stands out from chance. With ",
+    if (round(n) < round(network[["n"]])) "the equivalent of ", count_of(round(n), "observation"), " of ",
+    count_of(network$p, "variable"), ", chance alone gives correlations of up to about ",
+    format(tanh(largest_by_chance), digits = 2L), ". Try a lower `threshold`, fewer variables or more observations, ",
+    "or see test_edges() for the closest pairs."
+  )
+}

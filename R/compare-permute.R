@@ -4,7 +4,7 @@
 # a variable with many ties is left alone: shifting one group would order its ties, and so put the groups in the ranks.
 align_groups <- function(data, rescales, splits_ties) {
   largest_tie <- function(values) max(tabulate(match(values, values, incomparables = NA))) / sum(!is.na(values))
-  columns <- if (splits_ties) rep(TRUE, ncol(data$x)) else apply(data$x, 2L, largest_tie) <= most_tied
+  columns <- if (splits_ties) rep(TRUE, ncol(data$x)) else apply(data$x, 2L, largest_tie) <= harmless_tie
   columns[data$ordinal] <- FALSE
   for (rows in split(seq_along(data$group), data$group)) {
     own <- take_rows(data, rows)
@@ -16,7 +16,7 @@ align_groups <- function(data, rescales, splits_ties) {
 }
 
 # Ordering a tie of this share of the rows moves under 0.1% of the variance of the ranks.
-most_tied <- 0.1
+harmless_tie <- 0.1
 
 # NULL, or the number of each kept row's unit.
 check_paired <- function(paired, x, by, data) {
@@ -60,7 +60,8 @@ units_by_order <- function(x, by, data) {
 place_in_group <- function(group) stats::ave(seq_along(group), group, FUN = seq_along)
 
 # What permuted_groups() needs. Each row has a `group`, and belongs to a `run` of rows that move together. Each run has
-# a `label`, its group, and exchanges it with the other runs of its `stratum`. A permuted group has its rows in `order`.
+# a `label`, the number of its group, and exchanges it with the other runs of its `stratum`. A permuted group has its
+# rows in `order`.
 permutation_design <- function(data, unit, block) {
   group <- data$group
   by_group <- order(group)
@@ -81,7 +82,8 @@ permutation_design <- function(data, unit, block) {
     by_group <- order(unit)
   }
   first <- !duplicated(run)
-  list(group = group, run = run, label = group[first], stratum = stratum[first], order = by_group, block = block)
+  label <- as.integer(group)[first]
+  list(group = group, run = run, label = label, stratum = stratum[first], order = by_group, block = block)
 }
 
 # Numbers the different pairs of a value and a group, in their order of appearance.

@@ -4,7 +4,8 @@
 label_nodes <- function(points, nodes, turns, room) {
   turns <- turns[nzchar(nodes$labels[turns])]
   if (length(turns) == 0L) return(list(centres = NULL, halves = NULL))
-  is_few <- length(turns) <= fully_labelled
+  # A view of some nodes is asked for in order to read the names of their neighbours.
+  is_few <- length(turns) <= if (any(nodes$is_focus)) cleared_limit else fully_labelled
   cex <- if (is_few) min(max(0.9 * sqrt(prod(room) / length(points)), 0.6), 0.9) else 0.6
   if (!is_few) turns <- utils::head(turns, 1000L)
   halves <- label_half_sizes(nodes$labels[turns], cex)

@@ -32,8 +32,8 @@
 #' @param lambda The penalty whose network or pattern to draw. It may be left out when `x` holds one penalty or a
 #'   selected one.
 #' @param labels `TRUE` names the variables, `FALSE` does not, and a character vector gives other names. An empty name
-#'   leaves a variable unnamed. Short names go inside the nodes. Of over 60 longer ones, a network shows those of the most
-#'   connected variables that there is room for.
+#'   leaves a variable unnamed. Short names go inside the nodes. Of over 60 longer ones, or 150 with `focus`, a network
+#'   shows those of the most connected variables that there is room for.
 #' @param layout The positions of the variables in a network, as a matrix with two columns and a row for each. By
 #'   default, strongly linked variables are placed near each other.
 #' @param reorder Whether the pattern puts linked variables next to each other, and leaves out those without an edge.

@@ -27,8 +27,9 @@ draw_figure_key <- function(names, bottom) {
   cex <- min(0.85, 0.95 / entry)
   rows <- ceiling(length(names) / max(floor(0.95 / (cex * entry)), 1))
   graphics::legend(
-    0.5, bottom, names, col = group_colours(length(names), is_light = FALSE), pch = 16, cex = cex, bty = "n",
-    ncol = ceiling(length(names) / rows), text.width = NA, xjust = 0.5, yjust = 0.3 / (rows + 1), text.col = "grey20"
+    0.5, bottom, names, col = group_colours(length(names), is_light = FALSE), pch = 16, cex = cex, pt.cex = 1.6 * cex,
+    ncol = ceiling(length(names) / rows), text.width = NA, xjust = 0.5, yjust = 0.3 / (rows + 1), text.col = "grey20",
+    bty = "n"
   )
   cex * (rows + 0.4)
 }

@@ -1,6 +1,7 @@
 memory_limit <- function() {
   limit <- getOption("glassox.memory_limit")
   if (is.null(limit)) return(4e9)
+  limit <- without_class(limit)
   if (!is_number(limit) || limit <= 0) {
     input_error("`options(glassox.memory_limit)` must be a positive number of bytes, not ", describe_value(limit), ".")
   }
@@ -35,17 +36,21 @@ out_of_memory_error <- function(cause, bytes = NA_real_) {
   )
 }
 
-# The value of `code`, which is the body of an exported function. R's own failures to allocate have no class, and get ours.
+# The value of `code`, which is an exported function's body. R's own failures to allocate have no class, and get ours.
 with_memory_errors <- function(code) withCallingHandlers(code, simpleError = raise_if_out_of_memory)
 
+# R 4.4 dropped "(limit reached?)" from the messages that had it, and names the limit where there is one.
 raise_if_out_of_memory <- function(error) {
+  exhausted <- paste0(c("", "vector ", "cons "), "memory exhausted")
   templates <- c(
     "cannot allocate vector of size %0.1f Gb", "cannot allocate vector of size %0.1f Mb",
     "cannot allocate vector of size %0.f Kb", "cannot allocate memory block of size %0.1f Gb",
-    "cannot allocate memory block of size %0.f Tb", "memory exhausted (limit reached?)",
-    "vector memory exhausted (limit reached?)", "cons memory exhausted (limit reached?)",
+    "cannot allocate memory block of size %0.f Tb", exhausted, paste(exhausted, "(limit reached?)"),
     "vector memory limit of %0.1f %s reached, see mem.maxVSize()",
-    "'R_Calloc' could not allocate memory (%.0f of %u bytes)"
+    "cons memory limit of %llu nodes reached, see mem.maxNSize()",
+    "'R_Calloc' could not allocate memory (%.0f of %u bytes)",
+    "'R_Calloc' could not allocate memory (%llu of %llu bytes)",
+    "'R_Realloc' could not re-allocate memory (%.0f bytes)", "'R_Realloc' could not re-allocate memory (%llu bytes)"
   )
   wordings <- c(templates, gettext(templates, domain = "R"))
   patterns <- paste0("\\Q", gsub("%[0-9.$]*[a-z]+", "\\\\E.+\\\\Q", wordings), "\\E")

@@ -6,6 +6,8 @@ test_that("under any cap on the address space, a call works or gives a classed e
   # This makes malloc give large blocks back at once, so that the room under the cap is all the room there is.
   withr::local_envvar(MALLOC_MMAP_THRESHOLD_ = "65536")
   outcomes <- in_new_session({
+    # The compiler's deep recursion would find no room to grow R's own stack.
+    compiler::enableJIT(0)
     cap <- function(bytes) system2("prlimit", c("--pid", Sys.getpid(), paste0("--as=", bytes, ":")))
     in_use <- function() 1024 * as.numeric(sub(" kB", "", read.dcf("/proc/self/status", "VmSize")))
     set.seed(1)
@@ -42,6 +44,24 @@ test_that("under any cap on the address space, a call works or gives a classed e
   expect_setequal(outcomes$k[!refused], 1:4)
   expect_identical(outcomes$value[!refused], outcomes$expected[!refused])
   expect_true(all(outcomes$next_works))
+})
+
+test_that("a small fit needs only a few megabytes of address space", {
+  skip_on_cran()
+  skip_if_not(file.exists("/proc/self/status") && nzchar(Sys.which("prlimit")) && R.version$arch == "x86_64")
+  withr::local_envvar(MALLOC_MMAP_THRESHOLD_ = "65536")
+  # What a first fit takes is kept, so each amount of room is tried in a fork that has fitted nothing.
+  fitted <- in_new_session({
+    compiler::enableJIT(0)
+    with_room <- function(megabytes) {
+      in_use <- 1024 * as.numeric(sub(" kB", "", read.dcf("/proc/self/status", "VmSize")))
+      cap <- format(in_use + megabytes * 2^20, scientific = FALSE)
+      system2("prlimit", c("--pid", Sys.getpid(), paste0("--as=", cap, ":")))
+      glasso(cor(swiss), 0.1)$converged
+    }
+    lapply(c(15, 27, 50, 90, 100), function(room) parallel::mccollect(parallel::mcparallel(with_room(room)))[[1]])
+  })
+  expect_identical(fitted, rep(list(TRUE), 5))
 })
 
 test_that("a result that R cannot allocate is a classed error, and leaks nothing", {
@@ -89,6 +109,12 @@ test_that("indices that are out of range are errors", {
 
 test_that("only R's failures to allocate are given the class, in any language", {
   expect_error(with_memory_errors(stop("cannot allocate the rows")), class = "simpleError")
+  since_r_4_4 <- c(
+    "memory exhausted", "vector memory exhausted", "cons memory exhausted",
+    "cons memory limit of 500000 nodes reached, see mem.maxNSize()",
+    "vector memory limit of 16.0 Gb reached, see mem.maxVSize()"
+  )
+  for (text in since_r_4_4) expect_error(with_memory_errors(stop(text)), class = "glassox_out_of_memory")
   for (language in c("en", "de", "ja")) {
     withr::local_language(language)
     expect_error(with_memory_errors(numeric(2^50)), class = "glassox_out_of_memory")

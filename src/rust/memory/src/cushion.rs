@@ -10,7 +10,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
-/// The cushion is the largest of these that the system gives.
+/// The cushion is the largest of these that leaves as much again for the work, or else the smallest.
 const CUSHION_SIZES: [usize; 3] = [48 << 20, 12 << 20, 3 << 20];
 /// How often a refused allocation is asked for again, a millisecond apart, while other threads unwind and free theirs.
 const RETRIES: usize = 2000;
@@ -58,25 +58,33 @@ impl<A: GlobalAlloc> Cushioned<A> {
     pub fn prepare(&self) {
         REFUSED.store(0, Relaxed);
         let mut cushion = self.cushion.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let smallest = CUSHION_SIZES[CUSHION_SIZES.len() - 1];
         for size in CUSHION_SIZES {
             if cushion.as_ref().is_some_and(|held| held.1.size() >= size) {
                 return;
             }
-            let layout = Layout::array::<u8>(size).expect("the size is small");
-            // SAFETY: the layout is not empty.
-            let start = unsafe { self.system.alloc(layout) };
-            if !start.is_null() {
-                self.release(cushion.replace(Cushion(start, layout)));
+            let for_the_work = if size > smallest { self.take(size) } else { None };
+            let taken = self.take(size);
+            self.release(for_the_work);
+            if let Some(taken) = taken {
+                self.release(cushion.replace(taken));
                 return;
             }
         }
         drop(cushion);
-        crate::fail(CUSHION_SIZES[CUSHION_SIZES.len() - 1])
+        crate::fail(smallest)
+    }
+
+    fn take(&self, size: usize) -> Option<Cushion> {
+        let layout = Layout::array::<u8>(size).expect("the size is small");
+        // SAFETY: the layout is not empty. Without `black_box`, a block that is only freed may never be asked for.
+        let start = std::hint::black_box(unsafe { self.system.alloc(layout) });
+        (!start.is_null()).then_some(Cushion(start, layout))
     }
 
     fn release(&self, cushion: Option<Cushion>) {
         if let Some(Cushion(start, layout)) = cushion {
-            // SAFETY: `prepare` had this block from the same allocator, with this layout.
+            // SAFETY: `take` had this block from the same allocator, with this layout.
             unsafe { self.system.dealloc(start, layout) }
         }
     }

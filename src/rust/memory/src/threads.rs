@@ -1,7 +1,6 @@
 //! What a thread takes without asking: its stack, a heap from the C library, and faer's buffer for matrix products.
 
 use std::cell::Cell;
-use std::sync::OnceLock;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
@@ -44,32 +43,8 @@ pub fn prepare_thread() {
     IS_PREPARED.set(true);
 }
 
-/// A bound on that buffer. On x86-64 it is twice the size of all the machine's third-level caches, and mostly unused.
+/// A bound on that buffer, with a MiB for alignment. On x86-64 it is 4 MiB, since faer as we build it does not ask for
+/// the size of the caches. Elsewhere it is the size of the second-level cache.
 pub fn product_buffer_bytes() -> usize {
-    const LEAST: usize = 32 << 20;
-    static BYTES: OnceLock<usize> = OnceLock::new();
-    let caches = || if cfg!(target_arch = "x86_64") { third_level_bytes().unwrap_or(LEAST) } else { 0 };
-    *BYTES.get_or_init(|| LEAST.max(2 * caches()) + (1 << 20))
-}
-
-/// From Linux's description of the first processor's cache, and its list of processors.
-fn third_level_bytes() -> Option<usize> {
-    let read = |name: &str| std::fs::read_to_string(format!("/sys/devices/system/cpu/{name}")).ok();
-    let size = read("cpu0/cache/index3/size")?.trim().strip_suffix('K')?.parse::<usize>().ok()? << 10;
-    let sharing = count_listed(&read("cpu0/cache/index3/shared_cpu_list")?)?;
-    Some(size * count_listed(&read("present")?)?.div_ceil(sharing))
-}
-
-/// The length of a list such as `0-3,8`.
-fn count_listed(list: &str) -> Option<usize> {
-    let length = |range: &str| {
-        let (first, last) = range.split_once('-').unwrap_or((range, range));
-        Some(last.parse::<usize>().ok()?.checked_sub(first.parse().ok()?)? + 1)
-    };
-    list.trim().split(',').map(length).sum()
-}
-
-#[test]
-fn lists_of_processors_are_counted() {
-    assert_eq!(["0\n", "0-3,8,10-11\n", "3-1", ""].map(count_listed), [Some(1), Some(7), None, None]);
+    (if cfg!(target_arch = "x86_64") { 4 << 20 } else { 32 << 20 }) + (1 << 20)
 }

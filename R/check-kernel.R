@@ -15,6 +15,7 @@ check_quadratic_form <- function(m, arg) {
 check_coordinates <- function(value, arg, m) {
   if (missing(value)) missing_argument_error(arg)
   if (is.object(value) && length(dim(value)) == 2L) value <- as_double_matrix(value, arg)
+  value <- without_class(value)
   if (!is.numeric(value) || length(value) != nrow(m)) {
     input_error("`", arg, "` must be a numeric vector of length ", nrow(m), ", not ", describe_value(value), ".")
   }
@@ -26,8 +27,16 @@ check_coordinates <- function(value, arg, m) {
   as.double(value)
 }
 
+# As check_coordinates(), but one number stands for all.
+check_first_point <- function(value, arg, m) {
+  if (missing(value)) missing_argument_error(arg)
+  value <- without_class(value)
+  check_coordinates(if (is_number(value)) rep(as.double(value), nrow(m)) else value, arg, m)
+}
+
 check_radii <- function(rho, m) {
   if (missing(rho)) missing_argument_error("rho")
+  rho <- without_class(rho)
   if (!is_penalty_vector(rho, nrow(m))) {
     input_error("`rho` must be one non-negative number, or ", nrow(m), " of them, not ", describe_value(rho), ".")
   }

@@ -2,6 +2,7 @@
 
 # The penalties as given, in their own order.
 check_penalties <- function(values, arg) {
+  values <- without_class(values)
   if (!is.numeric(values) || length(values) == 0L || sum(dim(values) > 1L) > 1L) {
     input_error(
       "`", arg, "` must be one or more numbers, not ", describe_value(values), ".",
@@ -81,6 +82,7 @@ penalty_for_each <- function(rho, p, variables) {
 check_zero <- function(zero, p, variables) {
   if (is.data.frame(zero)) zero <- as.matrix(zero)
   if (length(zero) == 0L) return(NULL)
+  zero <- without_class(zero)
   is_pairs <- if (is.matrix(zero)) dim(zero)[2L] == 2L else length(zero) == 2L
   if (!is_pairs || !(is.numeric(zero) || is.character(zero))) {
     input_error(

@@ -2,6 +2,7 @@
 
 # A finite number from `lower` to `upper`. With `open`, the bounds themselves are refused.
 check_number <- function(value, arg, lower = -Inf, upper = Inf, whole = FALSE, open = FALSE) {
+  value <- without_class(value)
   if (is.numeric(value) && length(value) == 1L && is.finite(value)) {
     inside <- if (open) value > lower & value < upper else value >= lower & value <= upper
     if (inside && (!whole || value == floor(value))) return(as.double(value))
@@ -14,6 +15,15 @@ check_number <- function(value, arg, lower = -Inf, upper = Inf, whole = FALSE, o
 
 is_number <- function(value) is.numeric(value) && length(value) == 1L && !is.na(value)
 
+# Numbers with a class, such as the 64-bit count that a database gives, as plain ones with the same names and shape.
+# Their own arithmetic would round what they are compared with. Anything else is left for the caller to refuse.
+without_class <- function(value) {
+  if (!is.object(value) || !is.numeric(value) || isS4(value)) return(value)
+  numbers <- as.vector(own_numbers(value))
+  attributes(numbers) <- attributes(value)[intersect(c("names", "dim", "dimnames"), names(attributes(value)))]
+  numbers
+}
+
 describe_range <- function(lower, upper, open) {
   finite <- is.finite(c(lower, upper))
   if (all(finite) && !open) return(paste(" from", lower, "to", upper))
@@ -24,6 +34,7 @@ describe_range <- function(lower, upper, open) {
 
 # A cap on sweeps or passes, where Inf is as good as none.
 check_limit <- function(value, arg) {
+  value <- without_class(value)
   if (is_number(value)) {
     if (value > 1e9) return(1e9)
     if (value >= 1 && value == floor(value)) return(as.double(value))
@@ -34,6 +45,7 @@ check_limit <- function(value, arg) {
 # Older scripts write 0 and 1 for FALSE and TRUE.
 check_flag <- function(value, arg) {
   if (is.logical(value) && length(value) == 1L && !is.na(value)) return(as.logical(value))
+  value <- without_class(value)
   if (is_number(value) && value %in% 0:1) return(as.logical(value))
   input_error("`", arg, "` must be TRUE or FALSE, not ", describe_value(value), ".")
 }

@@ -23,19 +23,30 @@ start_from_fit <- function(fit, p, lambda) {
 # The initial values of the CRAN-style functions, whose names are `args`. Any numbers of the right size will do.
 start_from_hints <- function(precision, covariance, args, p, threads) {
   if (!is.null(covariance)) check_size(as_double_matrix(covariance, args[2L]), p, args[2L])
-  if (!is.null(precision)) return(pack_hint(precision, args[1L], p))
+  packed <- if (!is.null(precision)) pack_hint(precision, args[1L], p)
+  if (!is.null(packed)) return(packed)
   packed <- if (!is.null(covariance)) pack_hint(covariance, args[2L], p)
   inverse <- if (!is.null(packed)) native_inverse(packed, threads)
   if (!is.null(inverse)) pack_hint(inverse, args[2L], p)
 }
 
-# The `start`, `w.init` and `wi.init` of glasso() and glassoFast().
-start_from_choice <- function(start, precision, covariance, p, threads) {
-  if (is.null(start) || check_choice(start, "start", c("cold", "warm")) == "cold") return(NULL)
+# The `start`, `w.init` and `wi.init` of glasso() and glassoFast(). Hints without a warm start are only a warning, as
+# scripts for those packages pass them. With `approx` they are never used, and the caller warns of that.
+start_from_choice <- function(start, precision, covariance, p, threads, approx = FALSE) {
+  if (is.null(start) || check_choice(start, "start", c("cold", "warm")) == "cold") {
+    if (!(approx || is.null(precision) && is.null(covariance))) {
+      no_effect_warning(hint_names(precision, covariance), "on a cold start", "Use `start = \"warm\"`.")
+    }
+    return(NULL)
+  }
   if (is.null(precision) && is.null(covariance)) {
     input_error("`start = \"warm\"` needs `wi.init` or `w.init`. Give one, or use `start = \"cold\"`.")
   }
   start_from_hints(precision, covariance, c("wi.init", "w.init"), p, threads)
+}
+
+hint_names <- function(precision, covariance) {
+  c(if (!is.null(covariance)) "`w.init`", if (!is.null(precision)) "`wi.init`")
 }
 
 # NULL unless the matrix is finite.

@@ -2,16 +2,17 @@
 #'
 #' `dpglasso()` runs DP-GLASSO and `pglasso()` runs P-GLASSO: Algorithms 3 and 2 of the reference. Both work on the
 #' precision matrix, which stays positive definite while the objective falls, and both can start anywhere.
-#' `dpglassopath()` runs DP-GLASSO along a path with warm starts. The diagonal is penalised.
+#' `dpglassopath()` runs DP-GLASSO along a path with warm starts. The diagonal is penalised. Version 1.0 of the dpglasso
+#' package has `dpglasso()` alone of these three.
 #'
 #' @param Sigma A covariance or correlation matrix.
-#' @param X,invX An initial precision and covariance matrix. They are hints, and never change the answer. `invX` is
-#'   used only without `X`, so it need not be its inverse.
+#' @param X,invX An initial precision and covariance matrix. They are hints, and never change the answer. Either is
+#'   enough: `invX` is read only if `X` is absent or not finite, so it need not be its inverse.
 #' @param rho The penalty: one number, or a matrix or vector as for [glasso()].
 #' @param outer.Maxiter The most sweeps over the columns.
 #' @param obj.seq Whether to record the objective after each sweep.
 #' @param outer.tol The fit stops when `rel.err` is below this, and the duality gap per variable is below a thousandth
-#'   of it.
+#'   of it. The dpglasso package measures the change in the Frobenius norm, where `rel.err` takes the largest entry.
 #' @param rholist Penalties, in any order. The default is the grid of the reference: `0.9 * 0.8^(1:20)` times the
 #'   largest absolute entry off the diagonal of `Sigma`.
 #' @return `dpglasso()` and `pglasso()` give a list of
@@ -25,7 +26,8 @@
 #'   }
 #'   `dpglassopath()` gives `X` and `invX` as p x p x k arrays, `rholist`, `gap` and `converged`, in ascending order of
 #'   penalty.
-#' @inherit glassox references
+#' @references Mazumder, R. and Hastie, T. (2012). The graphical lasso: new insights and alternatives.
+#'   *Electronic Journal of Statistics* 6, 2125--2149. \doi{10.1214/12-EJS740}
 #' @examples
 #' s <- cor(swiss)
 #' fit <- dpglasso(s, rho = 0.3, obj.seq = TRUE)

@@ -20,10 +20,11 @@ glassoFast <- function(S, rho, thr = 1e-4, maxIt = 1e4, start = c("cold", "warm"
   # nolint end
   with_memory_errors({
     problem <- set_rho(dense_problem(S, maxIt, c("S", "rho", "maxIt")), rho)
-    trace <- check_trace(trace)
-    start <- start_from_choice(start, wi.init, w.init, problem$p, problem$threads)
+    tol <- thr_to_gap(thr)
+    trace <- !missing(trace) && check_trace(trace)
+    start <- start_from_choice(if (!missing(start)) start, wi.init, w.init, problem$p, problem$threads)
 
-    fit <- solve_dense(problem, tol = thr_to_gap(thr), start = start)
+    fit <- solve_dense(problem, tol, start)
     if (trace) print_trace(fit)
     list(
       w = fit$covariance, wi = fit$precision, errflag = 0L, niter = as.integer(fit$sweeps),

@@ -13,9 +13,11 @@
 #' @param maxit The most sweeps over the columns.
 #' @param approx `TRUE` does neighbourhood selection instead: column `j` of `wi` holds the lasso coefficients of
 #'   variable `j` on the others, and `w` is zero. No certificate applies, so `gap` and `loglik` are `NA`.
+#'   `nobs` and the initial values have no effect then, and giving them is a warning.
 #' @param penalize.diagonal Whether the diagonal is penalised.
 #' @param start `"warm"` starts from `wi.init`, or failing that from `w.init`.
 #' @param w.init,wi.init An initial covariance and precision matrix. They are hints, and never change the answer.
+#'   Giving one with `start = "cold"` is a warning.
 #' @param trace Whether to print a line about each penalty. A positive number means `TRUE`.
 #' @param rholist Penalties, in any order. The default is ten equal steps from `max(abs(s)) / 10` to `max(abs(s))`.
 #' @return `glasso()` gives a list of
@@ -31,6 +33,11 @@
 #'   }
 #'   `glassopath()` gives `w` and `wi` as p x p x k arrays, `approx`, `rholist`, `errflag`, `gap` and `converged`, in
 #'   ascending order of penalty.
+#' @references Friedman, J., Hastie, T. and Tibshirani, R. (2008). Sparse inverse covariance estimation with the
+#'   graphical lasso. *Biostatistics* 9, 432--441.
+#'
+#'   For `approx = TRUE`: Meinshausen, N. and Bühlmann, P. (2006). High-dimensional graphs and variable selection with
+#'   the lasso. *Annals of Statistics* 34, 1436--1462.
 #' @examples
 #' s <- cor(swiss)
 #' fit <- glasso(s, rho = 0.3)
@@ -55,7 +62,8 @@ glasso <- function(s, rho, nobs = NULL, zero = NULL, thr = 1e-4, maxit = 1e4, ap
     approx <- !missing(approx) && check_flag(approx, "approx")
     trace <- !missing(trace) && check_trace(trace)
     nobs <- if (!is.null(nobs) && !identical(is.na(nobs), TRUE)) check_number(nobs, "nobs", lower = 0)
-    start <- if (!missing(start)) start_from_choice(start, wi.init, w.init, problem$p, problem$threads)
+    start <- start_from_choice(if (!missing(start)) start, wi.init, w.init, problem$p, problem$threads, approx)
+    if (approx) warn_of_unused_by_approx(wi.init, w.init, nobs)
 
     fit <- if (approx) select_neighbourhoods(problem, thr) else solve_dense(problem, tol, start)
     if (trace) print_trace(fit)
@@ -63,8 +71,7 @@ glasso <- function(s, rho, nobs = NULL, zero = NULL, thr = 1e-4, maxit = 1e4, ap
       w = fit$covariance, wi = fit$precision,
       loglik = if (is.null(nobs)) NA else -nobs / 2 * fit$objective,
       errflag = 0L, approx = approx,
-      # A gap that counts as met, though above the tolerance, is rounding error.
-      del = if (approx) fit$del else if (fit$converged && fit$gap >= tol) 0 else sqrt(10 * max(fit$gap, 0)),
+      del = if (approx) fit$del else gap_to_del(fit$gap, fit$converged, tol),
       niter = as.integer(fit$sweeps), gap = fit$gap, converged = fit$converged
     )
   })
@@ -89,6 +96,7 @@ glassopath <- function(s, rholist = NULL, thr = 1e-4, maxit = 10000, approx = FA
     start <- start_from_hints(wi.init, w.init, c("wi.init", "w.init"), problem$p, problem$threads)
 
     path <- if (approx) {
+      warn_of_unused_by_approx(wi.init, w.init)
       neighbourhood_path(problem, rholist, thr)
     } else {
       solve_dense_path(problem, rholist, tol = tol, start = start)

@@ -5,7 +5,7 @@
 #' scout package, minimises `beta' xtx beta / 2 - beta' xty + rho * sum(abs(beta))`.
 #'
 #' @param Q,xtx A symmetric positive semi-definite matrix.
-#' @param u,beta.init Where to start. The default for `beta.init` is zero.
+#' @param u,beta.init Where to start: one number, or one for each row of the matrix. `beta.init` is zero by default.
 #' @param b,xty A vector with one entry for each row of the matrix.
 #' @param rho One non-negative number, or one for each row of the matrix.
 #' @param Maxiter,maxit The most passes over the coordinates. Stopping there without the solution is a warning of
@@ -23,7 +23,7 @@
 box_qp_f <- function(Q, u, b, rho, Maxiter = 10^3, tol = 10^-4) { # nolint: object_name_linter.
   with_memory_errors({
     q <- check_quadratic_form(Q, "Q")
-    u <- check_coordinates(u, "u", q)
+    u <- check_first_point(u, "u", q)
     b <- check_coordinates(b, "b", q)
     rho <- check_radii(rho, q)
     tol <- check_number(tol, "tol", lower = 0)
@@ -45,7 +45,7 @@ crossProdLasso <- function(xtx, xty, rho, thr = 1e-4, maxit = 100, beta.init = N
     gram <- check_quadratic_form(xtx, "xtx")
     target <- check_coordinates(xty, "xty", gram)
     rho <- check_radii(rho, gram)
-    start <- if (is.null(beta.init)) numeric(nrow(gram)) else check_coordinates(beta.init, "beta.init", gram)
+    start <- check_first_point(if (is.null(beta.init)) 0 else beta.init, "beta.init", gram)
     fit <- native_lasso(gram, target, rho, start, check_number(thr, "thr", lower = 0), check_limit(maxit, "maxit"))
 
     if (any(diag(gram) == 0 & abs(target) > rho) || (!fit$converged && escapes(gram, target, rho, fit$solution))) {

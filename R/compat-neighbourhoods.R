@@ -2,7 +2,8 @@
 
 select_neighbourhoods <- function(problem, thr) {
   check_dense_memory(problem$p, 1L)
-  fit <- native_neighbourhoods(problem$s, full_penalty(problem), as.double(thr), problem$max_sweeps, problem$threads)
+  tol <- check_number(thr, "thr", 0)
+  fit <- native_neighbourhoods(problem$s, full_penalty(problem), tol, problem$max_sweeps, problem$threads)
   check_kernel_result(fit$coefficients, fit$converged, "s", problem$args[3L])
   coefficients <- with_variable_names(fit$coefficients, problem$variables)
   list(
@@ -22,6 +23,13 @@ neighbourhood_path <- function(problem, rholist, thr) {
     for (field in c("gap", "converged", "sweeps", "edges")) path[[field]] <- c(path[[field]], fit[[field]])
   }
   path
+}
+
+warn_of_unused_by_approx <- function(precision, covariance, nobs = NULL) {
+  given <- c(if (!is.null(nobs)) "`nobs`", hint_names(precision, covariance))
+  if (length(given) > 0L) {
+    no_effect_warning(given, "with `approx = TRUE`", "Neighbourhood selection has no likelihood and no warm start.")
+  }
 }
 
 # A problem has weights only with lambda = 1.

@@ -17,6 +17,7 @@ dense_problem <- function(s, max_sweeps, args, penalize_diagonal = TRUE, zero = 
 # Sets the problem's `lambda` to one finite number. Anything else becomes its `weights`.
 set_rho <- function(problem, rho) {
   if (missing(rho)) missing_argument_error("rho")
+  rho <- without_class(rho)
   if (is.numeric(rho) && length(rho) == 1L && all(is.finite(rho), rho >= 0)) {
     problem$lambda <- as.double(rho)
     return(problem)
@@ -40,13 +41,17 @@ check_dense_memory <- function(p, count) {
 }
 
 # As native_solve(), which takes the `...`, but `precision` and `covariance` are dense, with the variables' names.
-solve_dense <- function(problem, tol, start, ..., slices = 1L, shape = c(problem$p, problem$p)) {
-  limit <- check_dense_memory(problem$p, length(slices))
+# They are matrices, or with `slices` arrays of the matrices at those positions in `lambda`.
+solve_dense <- function(problem, tol, start, ..., slices = NULL) {
+  p <- problem$p
+  shape <- c(p, p, if (!is.null(slices)) length(slices))
+  limit <- memory_limit()
+  if (16 * prod(shape) > limit) check_dense_memory(p, max(length(slices), 1L))
   variables <- problem$variables
   path <- native_solve(
     s = problem$s, lambda = problem$lambda, weights = problem$weights, zero = problem$zero,
     penalize_diagonal = problem$penalize_diagonal, start = start, tol = tol, max_sweeps = problem$max_sweeps,
-    threads = problem$threads, memory_limit = limit, slices = slices,
+    threads = problem$threads, memory_limit = limit, slices = if (is.null(slices)) 1L else slices,
     dense_attributes = list(dim = shape, dimnames = if (!is.null(variables)) list(variables, variables)), ...
   )
   if (!is.null(path$failure) || !all(path$converged)) report_dense_outcome(path, problem)
@@ -62,7 +67,7 @@ report_dense_outcome <- function(path, problem) {
 solve_dense_path <- function(problem, rholist, ...) {
   problem$lambda <- unique(rev(rholist))
   slices <- match(rholist, problem$lambda)
-  path <- solve_dense(problem, ..., slices = slices, shape = c(problem$p, problem$p, length(slices)))
+  path <- solve_dense(problem, ..., slices = slices)
   for (field in c("gap", "converged", "sweeps", "edges")) path[[field]] <- path[[field]][slices]
   path
 }
@@ -70,7 +75,11 @@ solve_dense_path <- function(problem, rholist, ...) {
 # `thr` is a change in the estimate, and the gap is second order in that.
 thr_to_gap <- function(thr) check_number(thr, "thr", 0)^2 / 10
 
+# A gap that counts as met, though above the tolerance, is rounding error.
+gap_to_del <- function(gap, converged, tol) if (converged && gap >= tol) 0 else sqrt(10 * max(gap, 0))
+
 check_trace <- function(trace) {
+  trace <- without_class(trace)
   if (is_number(trace)) trace > 0 else check_flag(trace, "trace")
 }
 

@@ -8,8 +8,8 @@
 #' @param seed `NULL` to draw from the current random stream, or a number for [set.seed()]. The stream is then put back
 #'   as it was.
 #' @param type `"latent"` gives the Gaussian values. `"observed"` cuts each ordinal variable of a fit with
-#'   `correlation = "polychoric"` at its thresholds, so that each answer is as likely as it was in the data. Answers that
-#'   were labels come back as an ordered factor.
+#'   `correlation = "polychoric"` at its thresholds, so that each answer is as likely as it was in the data. Answers
+#'   that were labels come back as an ordered factor.
 #' @return A data frame with a column for each variable. As in [simulate()], its attribute `seed` can repeat the draw.
 #' @seealso [predict.glassox()]
 #' @examples
@@ -35,6 +35,7 @@ simulate.glassox <- function(object, nsim = 1, seed = NULL, lambda = NULL, ..., 
       if (is.null(globalenv()[[".Random.seed"]])) stats::runif(1L)
       state <- globalenv()[[".Random.seed"]]
     } else {
+      seed <- without_class(seed)
       check_number(seed, "seed", -.Machine$integer.max, .Machine$integer.max)
       before <- globalenv()[[".Random.seed"]]
       on.exit(restore_stream(before))

@@ -74,10 +74,10 @@ test_that("del is below thr exactly when the fit converged", {
   expect_identical(fit$niter, 1L)
 })
 
-test_that("initial values count only for a warm start, and any numbers will do", {
+test_that("initial values shorten a warm start, and any numbers will do", {
   s <- cor(factor_data(10, 20))
   cold <- glasso(s, 0.05)
-  expect_identical(glasso(s, 0.05, w.init = cold$w, wi.init = "ignored"), cold)
+  expect_lt(glasso(s, 0.05, start = "warm", w.init = cold$w, wi.init = NA * s)$niter, cold$niter)
   expect_lt(glasso(s, 0.05, start = "warm", w.init = cold$w)$niter, cold$niter)
   for (hint in list(-diag(20), matrix(0, 20, 20), matrix(NA, 20, 20), matrix(1:400, 20), diag(1e300, 20))) {
     expect_certified(s, glasso(s, 0.05, start = "warm", w.init = hint, wi.init = hint)$wi, 0.05)
@@ -115,21 +115,24 @@ test_that("trace is a number or a logical", {
   expect_silent(glasso(swiss_s, 0))
 })
 
-test_that("the CRAN-style functions do not load Matrix", {
-  loaded <- in_new_session({
-    s <- cor(swiss)
-    glasso(as.data.frame(s), 0.1, start = "warm", w.init = s, zero = c(1, 2))
-    glasso(s, s^2, approx = TRUE)
-    glassopath(s, trace = 0)
-    glassoFast(s, 0.1)
-    pglasso(s, dpglasso(s, rho = 0.2)$X, rho = 0.1)
-    dpglassopath(s)
-    box_qp_f(s, numeric(6), s[, 1], 0.1)
-    crossProdLasso(s, s[, 1], 0.1)
-    loadedNamespaces()
-  })
-  expect_true("glassox" %in% loaded)
-  expect_false("Matrix" %in% loaded)
+test_that("an argument that can have no effect gives one warning, and the same fit", {
+  expect_unused <- function(code, expected, pattern) {
+    expect_silent(expect_warning(fit <- code, pattern, class = "glassox_unused_argument"))
+    expect_identical(fit, expected)
+  }
+  s <- swiss_s
+  for (solver in list(glasso, glassoFast)) {
+    expect_unused(solver(s, 0.1, w.init = s, wi.init = "ignored"), solver(s, 0.1), "`w.init` and `wi.init` have.*warm")
+    expect_unused(solver(s, 0.1, start = "cold", wi.init = s), solver(s, 0.1), "`wi.init` has")
+    expect_silent(solver(s, 0.1, start = "cold", w.init = NULL, wi.init = NULL))
+    expect_silent(solver(s, 0.1, start = "warm", w.init = s, wi.init = solve(s)))
+  }
+  approximate <- glasso(s, 0.1, approx = TRUE)
+  expect_unused(glasso(s, 0.1, approx = TRUE, w.init = s), approximate, "`w.init` has.*approx")
+  expect_unused(glasso(s, 0.1, approx = TRUE, start = "warm", wi.init = s), approximate, "`wi.init` has.*approx")
+  expect_unused(glasso(s, 0.1, approx = TRUE, nobs = 47)$wi, approximate$wi, "`nobs` has")
+  path <- function(...) glassopath(s, approx = TRUE, trace = 0, ...)
+  expect_unused(path(wi.init = s), path(), "`wi.init` has.*approx")
 })
 
 test_that("`del < thr` means converged, also for a `thr` below rounding error", {

@@ -78,7 +78,7 @@ test_that("unusable arguments are named", {
   expect_input_error(crossProdLasso(s, c(1:5, NA), 1), "`xty`", "Infant.Mortality")
   expect_input_error(crossProdLasso(s, rev(s[, 1]), 1), "`xty`", "another order")
   expect_input_error(crossProdLasso(s, 1:6, -1), "`rho`")
-  expect_input_error(crossProdLasso(s, 1:6, 1, beta.init = 1), "`beta.init`")
+  expect_input_error(crossProdLasso(s, 1:6, 1, beta.init = 1:2), "`beta.init`")
   expect_input_error(box_qp_f(s, b = 1:6, rho = 1), "`u` is missing")
   expect_input_error(box_qp_f(s, 1:6, 1:6), "`rho` is missing")
 })
@@ -92,4 +92,12 @@ test_that("box_qp_f() is not slowed by a few tiny eigenvalues", {
   found <- expect_no_warning(box_qp_f(q, numeric(200), b, rho, Maxiter = 150, tol = 1e-8))
   v <- found$u + b
   expect_lt(max(abs(v - pmin(pmax(v - q %*% v, b - rho), b + rho))), 1e-6)
+})
+
+test_that("one number starts every coordinate", {
+  s <- cor(swiss)
+  expect_identical(box_qp_f(s, u = 0, b = s[, 1], rho = 0.2), box_qp_f(s, numeric(6), s[, 1], 0.2))
+  expect_identical(crossProdLasso(s, s[, 1], 0.2, beta.init = 1), crossProdLasso(s, s[, 1], 0.2, beta.init = rep(1, 6)))
+  expect_input_error(box_qp_f(s, u = Inf, b = s[, 1], rho = 0.2), "`u` must be finite")
+  expect_input_error(box_qp_f(s, u = 0, b = 1, rho = 0.2), "`b`", "length 6")
 })

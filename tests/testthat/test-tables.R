@@ -188,4 +188,8 @@ test_that("a SummarizedExperiment gives its first assay, and says so if there ar
   expect_identical(expect_silent(s_from(experiment(Matrix::Matrix(t(swiss), sparse = TRUE)))), s_from(swiss))
   expect_tidied(experiment(counts = t(swiss), logs = log(t(swiss))), "\"counts\"", swiss)
   expect_input_error(glassox(experiment()), "no assay")
+
+  delayed <- experiment(counts = DelayedArray::DelayedArray(t(swiss)), logs = log(DelayedArray::DelayedArray(t(swiss))))
+  expect_tidied(delayed, "t(assay(x, name))", swiss)
+  expect_identical(s_from(DelayedArray::t(SummarizedExperiment::assay(delayed, "logs"))), s_from(log(swiss)))
 })

@@ -21,3 +21,10 @@ native_neighbourhoods <- function(s, penalty, tol, max_passes, threads = 2L) {
 native_trace <- function(s, penalty, method, updates, start = NULL) {
   call_native("trace", environment())
 }
+
+# One sweep of the paper's DP-GLASSO (`is_primal`) or GLASSO, with plain cyclic descent in each block until a pass is
+# within `tol` of the variable's standard deviation. Gives the new `covariance` and `other`, which is the precision or
+# else the matrix of each column's lasso coefficients, and the `seconds` of processor time that the blocks took.
+native_textbook_sweep <- function(s, lambda, is_primal, covariance, other, tol = 1e-5, max_passes = 1000) {
+  call_native("textbook_sweep", environment())
+}

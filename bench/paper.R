@@ -18,37 +18,58 @@ cost_until <- function(histories, digits) {
 }
 
 # A cold run passes the looser tolerance on its way to the tighter; a warm path's starts depend on the tolerance.
-time_variants <- function(problem, method, side, all_digits) {
-  cold <- lapply(problem$lambda, function(lambda) sweep_histories(problem$S, lambda, method, max(all_digits))[[1]])
+time_variants <- function(problem, method, side, all_digits, histories) {
+  cold <- lapply(problem$lambda, function(lambda) histories(problem$S, lambda, method, max(all_digits))[[1]])
   do.call(rbind, lapply(all_digits, function(digits) {
-    warm <- sweep_histories(problem$S, problem$lambda, method, digits)
+    warm <- histories(problem$S, problem$lambda, method, digits)
     data.frame(variant = paste0(side, c("-Cold", "-Warm")), rbind(cost_until(cold, digits), cost_until(warm, digits)))
   }))
 }
 
-time_study <- function(problem, all_digits) {
-  p <- nrow(problem$S)
+share_of_zeros <- function(problem) {
   edges <- glassox::glassox(S = problem$S, lambda = problem$lambda, tol = 1e-6)$edges
-  dual <- time_variants(problem, "glasso", "Dual", all_digits)
-  primal <- time_variants(problem, "dpglasso", "Primal", all_digits)
-  data.frame(rbind(dual, primal), zeros = 100 * mean(1 - edges / choose(p, 2)))
+  100 * mean(1 - edges / choose(nrow(problem$S), 2))
+}
+
+time_study <- function(problem, all_digits, histories = sweep_histories) {
+  dual <- time_variants(problem, "glasso", "Dual", all_digits, histories)
+  primal <- time_variants(problem, "dpglasso", "Primal", all_digits, histories)
+  data.frame(rbind(dual, primal), zeros = share_of_zeros(problem))
 }
 
 # The sample sizes are those of the paper's tables, which have 300 for p = 200 where its text has 500.
 paper_sample_sizes <- list(`200` = c(50, 200, 300), `500` = c(200, 500, 800), `800` = c(500, 800, 1000),
                            `1000` = c(500, 1000, 1500))
 
-paper_synthetic <- function(settings) {
+synthetic_study <- function(settings, section, histories) {
   models <- list(type1 = type1_precision, type2 = type2_precision)
   for (p in sizes(settings[["p"]], c(200, 500), all = c(200, 500, 800, 1000))) {
     for (n in sizes(settings[["n"]], paper_sample_sizes[[as.character(p)]])) {
       for (model in choose_from(names(models), settings$workloads)) {
-        record(settings, "paper", list(model = model, p = p, n = n),
-               time_study(paper_path(cov(model_data(models[[model]], p, n))), 4:5))
+        record(settings, section, list(model = model, p = p, n = n),
+               time_study(paper_path(cov(model_data(models[[model]], p, n))), 4:5, histories))
       }
     }
   }
-  show_paper(settings)
+  show_paper(settings, section)
+}
+
+paper_synthetic <- function(settings) synthetic_study(settings, "paper", sweep_histories)
+
+# Type-1's share of zeros over three draws, by the paper's recipe and with its B + B' not halved.
+paper_zeros <- function(settings) {
+  zeros_of <- function(seed, n, scale) {
+    set.seed(seed)
+    theta <- type1_precision(200, scale)
+    share_of_zeros(paper_path(cov(draw_gaussian(n, theta))))
+  }
+  for (n in paper_sample_sizes[["200"]]) {
+    for (scale in c(0.5, 1)) {
+      record(settings, "zeros", list(p = 200, n = n, scale = scale),
+             data.frame(seed = 1:3, zeros = vapply(1:3, zeros_of, 0, n, scale)))
+    }
+  }
+  show_recorded(settings, "zeros", function(rows) zeros_table(rows, read_results("published", "vignettes/results")))
 }
 
 paper_colon <- function(settings) {
@@ -82,6 +103,6 @@ paper_noisy <- function(settings) {
   show_paper(settings)
 }
 
-show_paper <- function(settings) {
-  show_recorded(settings, "paper", function(rows) paper_table(rows, read_results("published", "vignettes/results")))
+show_paper <- function(settings, section = "paper") {
+  show_recorded(settings, section, function(rows) paper_table(rows, read_results("published", "vignettes/results")))
 }

@@ -13,7 +13,10 @@ sections <- switch(
     stars = bench_stars, scale = bench_scale, data = bench_data, network = bench_network, recovery = bench_recovery,
     coverage = bench_coverage
   ),
-  paper = list(synthetic = paper_synthetic, colon = paper_colon, noisy = paper_noisy)
+  paper = list(
+    synthetic = paper_synthetic, colon = paper_colon, noisy = paper_noisy, textbook = paper_textbook,
+    zeros = paper_zeros
+  )
 )
 
 cat(hardware(), "\n")

@@ -3,11 +3,11 @@
 usage <- "make bench ARGS='...' and make paper ARGS='...' take these words, where lists have commas:
 
   sections=   bench: speed,threads,small,accuracy,stars,scale,data,network,recovery,coverage
-              paper: synthetic,colon,noisy
+              paper: synthetic,colon,noisy,textbook,zeros
   workloads=  speed, threads, accuracy: names in bench/workloads.R
-              scale: ALL,chain,tree,grid,random                  synthetic: type1,type2
+              scale: ALL,chain,tree,grid,random        synthetic, textbook: type1,type2
   solvers=    speed: names in bench/solvers.R, or the groups ours and peers
-  p=, n=      sizes for stars, scale, synthetic and noisy; p=all runs all the paper's
+  p=, n=      sizes for stars, scale, synthetic, textbook and noisy; p=all runs all the paper's
   cap=        seconds that another package may take on a workload (default 120); scale allows any run twice that
   quick       speed: only glassox's default, beside the recorded times of the others; records nothing
   resume      skip what is already recorded

@@ -1,10 +1,10 @@
 # The benchmark problems. Each is a list of `S` and its decreasing `lambda`.
 
 # The paper's two models. Type-1 is random and symmetric with 77% zeros, and its smallest eigenvalue is lifted to one.
-type1_precision <- function(p) {
+type1_precision <- function(p, scale = 0.5) {
   noise <- matrix(rnorm(p^2), p)
   kept <- upper.tri(noise, diag = TRUE) & runif(p^2) >= 0.77
-  theta <- (noise + t(noise)) / 2 * (kept | t(kept))
+  theta <- scale * (noise + t(noise)) * (kept | t(kept))
   theta + (1 - tail(eigen(theta, TRUE, TRUE)$values, 1)) * diag(p)
 }
 

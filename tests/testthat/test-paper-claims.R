@@ -74,3 +74,29 @@ test_that("both of the appendix's warm starts give the cold answer", {
     }
   }
 })
+
+# The state after some of the sweeps that `make paper` times, from the paper's cold start.
+textbook_sweeps <- function(is_primal, sweeps, s = claims_s, lambda = claims_lambda) {
+  state <- if (is_primal) {
+    list(covariance = diag(diag(s) + lambda), other = diag(1 / (diag(s) + lambda)))
+  } else {
+    list(covariance = s + diag(lambda, nrow(s)), other = 0 * s)
+  }
+  for (k in seq_len(sweeps)) {
+    state <- native_textbook_sweep(s, lambda, is_primal, state$covariance, state$other, tol = 1e-10, max_passes = 1e5)
+  }
+  state
+}
+
+test_that("a textbook sweep is the exact update of each column in turn", {
+  expect_lt(scaled_distance(textbook_sweeps(FALSE, 2)$covariance, updates_of("glasso")$covariance[, , 32]), 1e-7)
+  expect_lt(scaled_distance(textbook_sweeps(TRUE, 2)$other, updates_of("dpglasso")$precision[, , 32]), 1e-7)
+})
+
+test_that("textbook sweeps reach the optimum, with exact zeros from DP-GLASSO", {
+  precision <- textbook_sweeps(TRUE, 150)$other
+  expect_certified(claims_s, precision, matrix(claims_lambda, 16, 16))
+  dual <- textbook_sweeps(FALSE, 40)
+  expect_inverse(dual$covariance, precision)
+  expect_identical(dual$other != 0, precision != 0 & diag(16) == 0)
+})

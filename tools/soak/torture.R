@@ -44,6 +44,7 @@ record_calls <- function() {
   crossProdLasso(s, s[, 1], 0.1)
   box_qp_f(s, rep(0, 6), s[, 1], 0.1)
   glassox:::native_trace(s, s^2 / 10, "dpglasso", 3)
+  glassox:::native_textbook_sweep(s, 0.1, TRUE, diag(6), diag(6))
   calls
 }
 

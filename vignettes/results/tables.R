@@ -118,3 +118,13 @@ paper_table <- function(rows, published) {
     )
   }))
 }
+
+zeros_table <- function(rows, published) {
+  paper <- published[published$model == "type1" & published$p == rows$p[1] & published$digits == 4, ]
+  paper <- paper[paper$n %in% rows$n, ]
+  over_draws <- function(scale) {
+    draws <- split(rows$zeros[rows$scale == scale], rows$n[rows$scale == scale])[as.character(paper$n)]
+    vapply(draws, function(zeros) sprintf("%.1f (%.1f to %.1f)", mean(zeros), min(zeros), max(zeros)), "")
+  }
+  labelled(n = paper$n, Paper = paper$zeros, `Its recipe` = over_draws(0.5), `Not halved` = over_draws(1))
+}

@@ -15,6 +15,8 @@ mod arguments;
 
 mod jumps;
 
+mod clock;
+
 use extendr_api::metadata::{Arg, Func, Metadata};
 use extendr_ffi::{DllInfo, SEXP};
 use glassox_core::Host;

@@ -42,6 +42,7 @@ pub use problem::{Correlations, Covariance, Method, Penalty, Problem, Reweightin
 pub use refit::refit_graphs;
 pub use runtime::Host;
 pub use search::{Found, Search};
+pub use solver::textbook::Textbook;
 pub use solver::trace::trace_columns;
 pub use strategy::Stage;
 pub use strategy::history::SweepRecord;

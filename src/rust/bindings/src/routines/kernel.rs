@@ -1,13 +1,19 @@
 //! The solvers' parts on their own.
 
-use glassox_core::{Covariance, Host, KernelSolution, Limits, Penalty, Problem, Result};
+use glassox_core::{Covariance, Host, KernelSolution, Limits, Penalty, Problem, Result, Textbook};
 
 use super::Routine;
 use crate::arguments::Arguments;
+use crate::clock::thread_seconds;
 use crate::values::Value;
 
-pub const ROUTINES: &[Routine] =
-    &[("lasso", lasso), ("box_qp", box_qp), ("neighbourhoods", neighbourhoods), ("trace", trace)];
+pub const ROUTINES: &[Routine] = &[
+    ("lasso", lasso),
+    ("box_qp", box_qp),
+    ("neighbourhoods", neighbourhoods),
+    ("trace", trace),
+    ("textbook_sweep", textbook_sweep),
+];
 
 fn solution(found: KernelSolution) -> Value {
     Value::record([
@@ -54,4 +60,17 @@ fn trace(given: &Arguments, host: Host) -> Result<Value> {
         })
     })?;
     Ok(Value::record([("covariance", covariance), ("precision", precision)]))
+}
+
+fn textbook_sweep(given: &Arguments, host: Host) -> Result<Value> {
+    let (s, lambda, is_primal) = (given.matrix("s"), given.number("lambda"), given.flag("is_primal"));
+    let textbook = Textbook { s, lambda, is_primal, limits: limits(given), clock: thread_seconds };
+    let (covariance, (other, seconds)) = Value::square(s.nrows(), |mut covariance| {
+        Value::square(s.nrows(), |mut other| {
+            covariance.copy_from(given.matrix("covariance"));
+            other.copy_from(given.matrix("other"));
+            textbook.sweep(covariance, other, host)
+        })
+    })?;
+    Ok(Value::record([("covariance", covariance), ("other", other), ("seconds", Value::number(seconds))]))
 }

@@ -6,6 +6,7 @@ pub mod dpglasso;
 pub mod glasso;
 pub mod newton;
 pub mod pglasso;
+pub mod textbook;
 pub mod trace;
 
 use crate::error::Result;

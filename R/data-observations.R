@@ -15,7 +15,7 @@ as_observations <- function(x, case_weights, settings, covariates = NULL) {
   weights <- check_case_weights(case_weights, nrow(x), empty$rows)
   if (!is.null(covariates)) covariates <- read_covariates(covariates, nrow(x))
   lacking <- if (!is.null(covariates)) which(weights > 0 & !has_covariates(covariates))
-  report_tidying(c(describe_dropping(empty, lacking, colnames(x)), describe_recoding(table)), "x")
+  report_tidying(c(describe_dropping(empty$rows, empty$columns, colnames(x), lacking), describe_recoding(table)), "x")
 
   kept <- replace(weights > 0, lacking, FALSE)
   used <- !seq_len(ncol(x)) %in% empty$columns
@@ -62,11 +62,11 @@ empty_parts <- function(x) {
 }
 
 # `lacking` are the rows without their covariates.
-describe_dropping <- function(empty, lacking, names) {
+describe_dropping <- function(rows, columns, names, lacking = NULL) {
   c(
-    if (length(empty$rows) > 0L) paste("dropped the empty", describe_variables(empty$rows, NULL, "row")),
+    if (length(rows) > 0L) paste("dropped the empty", describe_variables(rows, NULL, "row")),
     if (length(lacking) > 0L) paste0("dropped ", describe_variables(lacking, NULL, "row"), ", where a covariate is NA"),
-    if (length(empty$columns) > 0L) paste("dropped the empty", describe_variables(empty$columns, names, "column"))
+    if (length(columns) > 0L) paste("dropped the empty", describe_variables(columns, names, "column"))
   )
 }
 

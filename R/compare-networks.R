@@ -17,10 +17,16 @@
 #' false finding at the level of the test. The smallest adjusted p-value is then that of `structure`.
 #'
 #' Groups may differ in their means and spreads and still have one network, but a mixture of them would have another. So
-#' each variable is centred within each group before the rows are dealt, and scaled too unless `standardize = FALSE`.
-#' With a rank or polychoric correlation, variables that are ordinal or have many ties are left as they are. The test
-#' assumes that the groups are otherwise alike: it also responds if they differ in their tails, or in how many values
-#' are missing.
+#' before the rows are dealt, each variable is centred within each group, adjusted there for any `covariates`, and scaled
+#' unless `standardize = FALSE`. With a rank correlation it becomes its normal scores within the group. With a rank or
+#' polychoric correlation, variables that are ordinal or have many ties are left as they are.
+#'
+#' A group with more missing values gets a noisier network. So if the groups clearly differ in their gaps, each keeps its
+#' own in every permutation: the gaps are filled once, by random draws given the rest of their rows, and then the
+#' original gaps of a group are made in the rows that it is dealt. The networks that are reported use no filled value.
+#'
+#' The test assumes that the groups are otherwise alike: it also responds if they differ in their tails, or in how
+#' unequal their `case_weights` are. `vignette("stability", package = "glassox")` measures its level and its power.
 #'
 #' A large p-value does not show that the networks are the same. Also, a small group gets a sparser network than a large
 #' one from the same population. The test allows for that, but a look at the two pictures does not.
@@ -36,6 +42,7 @@
 #'   Those methods need many more permutations than there are pairs of variables.
 #' @inheritSection bootstrap_edges Recipes
 #' @inheritSection bootstrap_edges Rows in time order
+#' @inheritSection bootstrap_edges Covariates
 #' @inheritSection select_cv Resampling
 #' @return A list of class `"glassox_comparison"`, which has [print(), summary() and plot()][print.glassox_comparison]:
 #'
@@ -45,7 +52,7 @@
 #'   * `groups`: a data frame with each `group`, its `rows`, its number of `edges` and its total `strength`.
 #'   * `networks`: the fit of each group, in a named list.
 #'   * `permuted`: a data frame with the two statistics of each permutation in which every group could be fitted.
-#'   * `paired`, `adjust`, `block` and `method`: how the test was made.
+#'   * `paired`, `adjust`, `block`, `gaps_held` and `method`: how the test was made.
 #' @references van Borkulo, C. D., van Bork, R., Boschloo, L., Kossakowski, J. J., Tio, P., Schoevers, R. A., Borsboom,
 #'   D. and Waldorp, L. J. (2023). Comparing network structures on three aspects: a permutation test. *Psychological
 #'   Methods* 28, 1273--1285. \doi{10.1037/met0000476}
@@ -79,12 +86,14 @@ compare_networks <- function(x, by = NULL, ..., permutations = 1000, paired = FA
     networks <- map_groups(split_observations(job$data), function(data) fit_recipe(data, recipe, job$threads))
     edges <- sum(vapply(networks, `[[`, 0, "edges"))
     check_resample_memory(permutations, 4 * nrow(job$x) + 16 * edges + 1000 * length(networks), "permutations")
-    job$data <- align_groups(job$data, recipe$settings$standardize, recipe$settings$correlation == "pearson")
+    job$data <- align_groups(job$data, recipe$settings$standardize, recipe$settings$correlation)
     design <- permutation_design(job$data, unit, block)
+    job$data <- with_gaps_held(job$data, design$order, job$threads)
     draws <- permuted_networks(job, recipe, design, permutations)
     found <- c(
       permutation_tests(networks, draws, adjust),
-      list(networks = networks, paired = !is.null(unit), adjust = adjust, block = design$block)
+      list(networks = networks, paired = !is.null(unit), adjust = adjust, block = design$block),
+      gaps_held = !is.null(job$data$gaps)
     )
     structure(c(found, method = describe_recipe_used(recipe)), class = "glassox_comparison")
   })
@@ -92,7 +101,7 @@ compare_networks <- function(x, by = NULL, ..., permutations = 1000, paired = FA
 
 # The recipe for every group. It is settled on all the rows together, so it would be the same under any permutation.
 pooled_recipe <- function(.job, .recipe, ...) {
-  .job$data <- align_groups(.job$data, !isFALSE(list(...)[["standardize"]]), splits_ties = FALSE)
+  .job$data <- align_groups(.job$data, !isFALSE(list(...)[["standardize"]]), correlation = "unsettled")
   # Unless its penalty is kept, the pooled network is of no interest.
   unheard <- if (.recipe$name == "glassox") character() else "glassox_path_end"
   suppressWarnings(follow_recipe(.job, .recipe, ...)$recipe, classes = unheard)
@@ -100,7 +109,10 @@ pooled_recipe <- function(.job, .recipe, ...) {
 
 # For each permutation in which every group could be fitted, a list of the groups' keyed_edges().
 permuted_networks <- function(job, recipe, design, permutations) {
-  rows <- lapply(seq_len(permutations), function(k) split(design$order, permuted_groups(design)[design$order]))
+  rows <- lapply(seq_len(permutations), function(k) {
+    dealt <- split(design$order, permuted_groups(design)[design$order])
+    if (is.null(job$data$gaps)) dealt else Map(structure, dealt, group = seq_along(dealt))
+  })
   draws <- repeat_recipe(job, recipe, unlist(rows, FALSE, FALSE), keyed_edges, "permuted group")
   draws <- unname(split(draws, rep(seq_len(permutations), each = nlevels(design$group))))
   draws <- Filter(function(groups) all(lengths(groups) > 0L), draws)

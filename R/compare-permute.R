@@ -1,13 +1,19 @@
 # Dealing the rows out to the groups again, in a way that changes nothing if the groups have one network.
 
-# The observations with each group's means removed, and with `rescales` its standard deviations. Unless it `splits_ties`
-# a variable with many ties is left alone: shifting one group would order its ties, and so put the groups in the ranks.
-align_groups <- function(data, rescales, splits_ties) {
+# The observations without what may differ between groups that have one network: each group's means, the effects of its
+# covariates, with `rescales` its standard deviations, and under a rank `correlation` the shape of its margins. Unless
+# that is a correlation of the values themselves, a variable with many ties is left alone: shifting one group would
+# order its ties, and so put the groups in the ranks.
+align_groups <- function(data, rescales, correlation) {
   largest_tie <- function(values) max(tabulate(match(values, values, incomparables = NA))) / sum(!is.na(values))
+  splits_ties <- correlation %in% c("pearson", "t")
   columns <- if (splits_ties) rep(TRUE, ncol(data$x)) else apply(data$x, 2L, largest_tie) <= harmless_tie
   columns[data$ordinal] <- FALSE
-  for (rows in split(seq_along(data$group), data$group)) {
+  is_ranked <- correlation %in% c("spearman", "npn", "kendall", "kendall_sine")
+  for (label in levels(data$group)) {
+    rows <- which(data$group == label)
     own <- take_rows(data, rows)
+    own <- in_group(label, without_covariates(if (is_ranked) with_scores(own, "npn") else own))
     margins <- native_margins(own, 1L)
     scores <- t((t(own$x) - margins$mean) / if (rescales) margins$sd else 1)
     data$x[rows, columns] <- scores[, columns]
@@ -65,11 +71,14 @@ place_in_group <- function(group) stats::ave(seq_along(group), group, FUN = seq_
 permutation_design <- function(data, unit, block) {
   group <- data$group
   by_group <- order(group)
-  block <- settle_block(block, take_rows(data, by_group), n = min(table(group)))
+  # Levels of a covariate can change groups whole only if each lies in one.
+  is_nested <- is.null(unit) && !anyDuplicated(unique(cbind(data$covariates$group, group))[, 1L])
+  block <- settle_block(block, take_rows(data, by_group), n = min(table(group)), may_cluster = is_nested)
   if (is.null(unit)) {
     sizes <- tabulate(group)[group]
     # The runs of a group are as equal as can be.
-    run <- pair_numbers(ceiling(place_in_group(group) * round(sizes / block) / sizes), group)
+    run <- ceiling(place_in_group(group) * round(sizes / block) / sizes)
+    run <- pair_numbers(if (is.null(attr(block, "clusters"))) run else data$covariates$group, group)
     stratum <- rep(1L, length(group))
   } else {
     is_whole <- tabulate(unit)[unit] == nlevels(group)

@@ -75,7 +75,8 @@ describe_comparison <- function(x, alpha) {
     )),
     strwrap(paste0(
       "From ", count_of(nrow(x$permuted), "permutation"), " of ", count_of(sum(x$groups$rows), "row"),
-      if (x$paired) " within their units", describe_runs(x$block), ". Each network is that of ", x$method, "."
+      if (x$paired) " within their units", describe_runs(x$block),
+      if (x$gaps_held) ", in which each group keeps its missing values", ". Each network is that of ", x$method, "."
     ))
   )
 }

@@ -18,6 +18,7 @@
 #' @param groups Groups of variables, as for [node_list()], to check the bridge measures too.
 #' @inheritSection bootstrap_edges Recipes
 #' @inheritSection bootstrap_edges Rows in time order
+#' @inheritSection bootstrap_edges Covariates
 #' @inheritSection select_cv Resampling
 #' @return A list of class `"glassox_stability"`, which prints and has a [plot()][plot.glassox_bootstrap]:
 #'

@@ -61,7 +61,7 @@ attempt <- function(step, warnings = list()) {
 # Outcomes whose values are as from covariance_input().
 resample_inputs <- function(data, batch, settings, threads) {
   is_plain <- settings$correlation == "pearson" && ncol(data$x) <= wide_from && !anyNA(data$x)
-  inputs <- if (is_plain && is.null(data$covariates)) plain_inputs(data, batch, settings, threads)
+  inputs <- if (is_plain && is.null(data$covariates) && is.null(data$gaps)) plain_inputs(data, batch, settings, threads)
   lapply(seq_along(batch), function(k) {
     if (!is.null(inputs[[k]])) return(list(value = inputs[[k]]))
     attempt(observations_input(checked_rows(data, batch[[k]]), NULL, settings, threads))
@@ -70,6 +70,8 @@ resample_inputs <- function(data, batch, settings, threads) {
 
 checked_rows <- function(data, rows) {
   resample <- take_rows(data, rows)
+  resample$x <- with_group_gaps(resample$x, data, rows)
+  if (!is.null(attr(rows, "cluster"))) resample$covariates$group <- attr(rows, "cluster")
   check_table_size(resample$x)
   check_variation(resample$x)
   resample

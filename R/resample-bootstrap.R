@@ -43,6 +43,12 @@
 #' There is one exception. With the recipe `"glassox"`, `bootstrap_edges()` draws single rows unless you give `block`,
 #' and gives a warning of class `glassox_dependent_rows` if they are autocorrelated.
 #'
+#' @section Covariates:
+#' Each resample is adjusted for `covariates` by itself, so the results allow for the error of that adjustment. If their
+#' largest factor has many small levels, such as persons who were each measured several times, whole levels are drawn
+#' and not single rows, with a message of class `glassox_blocks_chosen`. For that, no level may have over a twentieth of
+#' the rows, and in [compare_networks()] each must lie in one group. Give `block` to draw rows instead.
+#'
 #' @inheritSection select_cv Resampling
 #' @return A data frame with a row for each pair that is an edge in the fit to all rows or in any resample, the most
 #'   frequent first:

@@ -13,6 +13,7 @@
 #' @param most The most edges, and the most nodes, to compare with each other. The largest in absolute value are taken.
 #' @inheritSection bootstrap_edges Recipes
 #' @inheritSection bootstrap_edges Rows in time order
+#' @inheritSection bootstrap_edges Covariates
 #' @inheritSection select_cv Resampling
 #' @return A list of class `"glassox_differences"`, which prints a count of the differences and has a
 #'   [plot()][plot.glassox_bootstrap]:

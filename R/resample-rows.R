@@ -1,13 +1,22 @@
-# Drawing sets of rows, singly or in runs of `block` consecutive ones.
+# Drawing sets of rows, singly or in runs of `block` consecutive ones. A `block` with the attribute `clusters`, a list of
+# the rows of each person or batch, draws those whole instead.
 
 # The circular block bootstrap: a run that passes the last row goes on at the first, so all rows are equally likely.
 bootstrap_rows <- function(n, block) {
+  clusters <- attr(block, "clusters")
+  if (!is.null(clusters)) {
+    drawn <- clusters[sample.int(length(clusters), replace = TRUE)]
+    # A person who is drawn twice counts as two.
+    return(structure(unlist(drawn), cluster = rep(seq_along(drawn), lengths(drawn))))
+  }
   if (block == 1L) return(sample.int(n, replace = TRUE))
   runs_from(sample.int(n, ceiling(n / block), replace = TRUE), block, n)[seq_len(n)]
 }
 
 # `size` different rows. Runs are left in time order, so that a subsample shows the dependence that the data have.
 subsample_rows <- function(n, size, block) {
+  clusters <- attr(block, "clusters")
+  if (!is.null(clusters)) return(sort(unlist(clusters[sample.int(length(clusters))])[seq_len(size)]))
   if (block == 1L) return(sample.int(n, size))
   around <- runs_from(sample.int(n, 1L), n, n)
   run <- ceiling(seq_len(n) / block)
@@ -17,9 +26,17 @@ subsample_rows <- function(n, size, block) {
 runs_from <- function(starts, block, n) (rep(starts, each = block) + seq_len(block) - 2L) %% n + 1L
 
 # The length of a run, from the user's `block`. `n` is the length of the shortest series that runs are cut from.
-settle_block <- function(block, data, may_choose = TRUE, n = nrow(data$x)) {
+settle_block <- function(block, data, may_choose = TRUE, n = nrow(data$x), may_cluster = TRUE) {
   if (!is.null(block)) return(as.integer(check_number(block, "block", 1, max(n %/% 2, 1), whole = TRUE)))
-  memory <- product_autocorrelations(data$x)
+  clusters <- if (may_cluster) covariate_clusters(data)
+  if (!is.null(clusters)) {
+    glassox_message(
+      "glassox_blocks_chosen", "The ", format_count(length(clusters)), " levels of the largest factor in `covariates` ",
+      "are drawn whole, as persons would be. To draw single rows, give `block = 1`."
+    )
+    return(structure(1L, clusters = clusters))
+  }
+  memory <- product_autocorrelations(without_covariates(data)$x)
   inflation <- 1 + 2 * sum(memory)
   if (inflation < least_inflation) return(1L)
   # Runs of b rows lose the share `2 * sum(lag * memory) / inflation / b` of the variance, at their ends.
@@ -42,6 +59,13 @@ settle_block <- function(block, data, may_choose = TRUE, n = nrow(data$x)) {
     "`block = ", block, "` to draw runs of rows, or `block = 1` if their order means nothing."
   )
   1L
+}
+
+# The rows at each level of the largest factor among the covariates, or NULL unless those are many and small. Drawing
+# single rows would leave many levels with one row, which their own mean explains.
+covariate_clusters <- function(data) {
+  group <- data$covariates$group
+  if (!is.null(group) && max(tabulate(group)) <= length(group) / fewest_runs) unname(split(seq_along(group), group))
 }
 
 # Below this, a standard error is too small by under 5%.
@@ -74,4 +98,7 @@ product_autocorrelations <- function(x) {
   memory
 }
 
-describe_runs <- function(block) if (block > 1L) paste(", in runs of", block, "rows")
+describe_runs <- function(block) {
+  if (!is.null(attr(block, "clusters"))) return(", by whole levels of a covariate")
+  if (block > 1L) paste(", in runs of", block, "rows")
+}

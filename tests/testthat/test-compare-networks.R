@@ -94,7 +94,7 @@ test_that("ordinal answers keep their categories, and equal groups have p-values
   x <- ordinal_data(150, 4)
   for (correlation in c("polychoric", "spearman")) {
     data <- grouped_observations(x, rep(1:2, 75), NULL, data_settings(TRUE, correlation, "fail"))
-    expect_identical(align_groups(data, TRUE, splits_ties = FALSE)$x, data$x)
+    expect_identical(align_groups(data, TRUE, correlation)$x, data$x)
     found <- compare_networks(list(x, x), lambda = 0.05, correlation = correlation, permutations = 5, paired = TRUE)
     expect_identical(c(found$tests$p_value, found$edges$p_adjusted), rep(1, 8))
   }
@@ -121,4 +121,56 @@ test_that("unusable groups and arguments are named", {
   expect_input_error(compare_networks(x, three_groups, n = 100), "`n`")
   expect_input_error(compare_networks(x, three_groups, permutations = 0), "`permutations`")
   expect_input_error(compare_networks(x, three_groups, adjust = "tukey"), "`adjust`")
+})
+
+test_that("a group with more gaps keeps them in every permutation, so the test holds its level", {
+  withr::local_seed(1)
+  by <- rep(1:2, each = 60)
+  draw <- function() {
+    x <- noise(120, 4) %*% chol(0.6^abs(outer(1:4, 1:4, "-")))
+    replace(x, by == 2 & col(x) <= 2 & stats::runif(480) < 0.6, NA)
+  }
+  compare <- function(x) compare_networks(x, by, 0.02, missing = "pairwise", permutations = 9)
+  p_values <- replicate(60, suppressWarnings(compare(draw()))$tests$p_value)
+  expect_lt(max(abs(rowMeans(p_values) - 0.55)), 0.11)
+
+  x <- draw()
+  found <- compare(x)
+  expect_output(print(found), "keeps\\s+its\\s+missing")
+  expect_equal(precision(found$networks[[2]]), precision(glassox(x[by == 2, ], 0.02, missing = "pairwise")))
+  data <- with_gaps_held(grouped_observations(x, by, NULL, data_settings(TRUE, "pearson", "pairwise")), 1:120, 1L)
+  expect_identical(data$x[!is.na(x)], x[!is.na(x)])
+  expect_true(all(data$x[, 1] %in% x[, 1]) && !anyNA(data$x))
+  expect_identical(is.na(checked_rows(data, structure(1:60, group = 2L))$x), is.na(x[61:120, ]))
+})
+
+test_that("filled values keep the correlations", {
+  withr::local_seed(1)
+  x <- noise(2000, 4) %*% chol(0.6^abs(outer(1:4, 1:4, "-")))
+  expect_lt(max(abs(stats::cor(filled_values(with_gaps(x, 0.25), 1L)) - stats::cor(x))), 0.07)
+})
+
+test_that("neither the effects of covariates nor the margins under a rank correlation enter a permutation", {
+  x <- named_chain(180, 4)
+  age <- withr::with_seed(2, stats::rnorm(180))
+  is_first <- three_groups == "a"
+  permuted <- function(x, ...) seeded_call(compare_networks, list(x, three_groups, 0.05, permutations = 5, ...))$permuted
+  expect_equal(permuted(x + 3 * age * is_first, covariates = age), permuted(x, covariates = age), tolerance = 1e-6)
+  bent <- x
+  bent[is_first, ] <- exp(x[is_first, ])
+  expect_equal(permuted(bent, correlation = "npn"), permuted(x, correlation = "npn"))
+})
+
+test_that("persons change groups whole, unless they are in several", {
+  withr::local_seed(1)
+  person <- rep(1:40, each = 4)
+  design_for <- function(by) {
+    data <- grouped_observations(named_chain(160, 3), by, NULL, data_settings(TRUE, "pearson", "fail"), factor(person))
+    permutation_design(data, NULL, NULL)
+  }
+  expect_message(design <- design_for(person %% 3), class = "glassox_blocks_chosen")
+  dealt <- permuted_groups(design)
+  expect_identical(nrow(unique(cbind(person, dealt))), 40L)
+  expect_identical(tabulate(dealt), tabulate(design$group))
+  expect_identical(design_for(rep(1:2, 80))$run, 1:160)
 })

@@ -17,7 +17,9 @@ pair_evidence <- function(input, precision, threads) {
   by_pair <- input$p <= most_for_own_evidence || anyNA(rows$x) || !is.null(input$replicates)
   shared <- shared_sizes(rows$x, weights, threads)
   inflation <- if (!is.null(input$replicates)) {
-    smooth_pairs(jackknife_variances(input, precision, threads) * shared, 2 / (length(input$replicates) - 1))
+    found <- smooth_pairs(jackknife_variances(input, precision, threads) * shared, 2 / (length(input$replicates) - 1))
+    # A table with an empty cell looks the same without any row. But no pair says more than its categories let it.
+    if (is.null(input$data$reliability)) found else pmax(found, 1 / tcrossprod(input$data$reliability))
   } else if (is_irregular(input)) {
     product_inflation(residuals, weights, shared, by_pair, threads)
   }
@@ -114,4 +116,10 @@ smooth_pairs <- function(ratios, noise) {
   diag(misfit) <- 0
   kept <- pmax(1 - noise / max(sum(misfit^2) / (p * (p - 1)), 1e-12), 0)
   fitted * (1 + sign(misfit) * pmax(kept * abs(misfit), abs(misfit) - 2 * sqrt(noise)))
+}
+
+# The evidence that lies this `share` of the way `from` one `to` another, on a log scale.
+blend_evidence <- function(from, to, share) {
+  blend <- function(a, b) if (is.null(a) || is.null(b)) b else a^(1 - share) * b^share
+  list(n = blend(from$n, to$n), relative = blend(from$relative, to$relative), memory = to$memory)
 }

@@ -6,7 +6,7 @@ network_ridges <- c(0, 0.001, 0.03, 0.3, 1)
 # The evidence depends on the graph. If the graph that is found changes it by more than this factor, the search goes on
 # from there, at most so many times.
 evidence_slack <- 1.15
-most_searches <- 3L
+most_searches <- 6L
 
 # With fewer observations for each variable than this, the lasso has to confirm an edge that has rivals.
 confirmed_below <- 5
@@ -82,7 +82,8 @@ search_network <- function(start, input, plan, threads, progress) {
     )
     following <- if (round < most_searches) pair_evidence(input, refitted$precision[[1L]], threads)
     if (is.null(following) || abs(log(following$n / evidence$n)) < log(evidence_slack)) break
-    evidence <- following
+    # A denser graph leaves less evidence, which calls for a sparser one. Whole steps would swing between the two.
+    evidence <- blend_evidence(evidence, following, if (round == 1L && is.null(input$replicates)) 1 else 0.5)
   }
   if (!is.null(input$departures)) start$data$departures <- with_memory(input$departures, evidence)
   with_refit(start, refitted, network_remedy)

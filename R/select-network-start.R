@@ -5,6 +5,7 @@
 starting_graph <- function(input, plan, ridge, threads, progress) {
   fits <- refits <- list()
   fit <- NULL
+  n <- input$n
   grids <- starting_grids(input, plan)
   for (k in seq_along(grids)) {
     # Few calls need half of the penalties.
@@ -14,7 +15,12 @@ starting_graph <- function(input, plan, ridge, threads, progress) {
     fit$ridge <- if (ridge > 0) ridge
     fits <- c(fits, list(fit))
     refits <- c(refits, refit_graphs(fit, threads, progress_stage(report, 0.5, 1)))
-    score <- refit_scores(refits, fit, starting_gamma)
+    score <- refit_scores(refits, replace(fit, "n", n), starting_gamma)
+    # Given their neighbours, latent correlations can say far less than they do alone. So a graph has to beat the best
+    # so far on the evidence that this leaves.
+    if (!is.null(input$replicates) && !anyNA(score) && first_minimum(score) == length(score)) {
+      n <- min(n, pair_evidence(input, refits[[length(score)]]$precision[[1L]], threads)$n)
+    }
     if (is_start_found(score, fit, is_confirmed(input, plan))) break
   }
   chosen <- if (all(is.na(score))) 0L else first_minimum(score)

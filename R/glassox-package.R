@@ -34,6 +34,11 @@
 #'   \item{Warning `glassox_path_end`}{A selection is empty or at an end of its path, so a better one may lie beyond.}
 #'   \item{Warnings `glassox_ridge_added`, `glassox_search_skipped`, `glassox_approximate_tests`}{[select_network()] or
 #'     [test_edges()] had to depart from its usual method.}
+#'   \item{Message `glassox_adapted`, warning `glassox_rows_contradict`}{The rows are not Gaussian or not independent,
+#'     and [select_network()] or [test_edges()] allowed for that, or was told to use a correlation that does not.}
+#'   \item{Warning `glassox_suspect_column`}{A column looks like an identifier, a price, a total or a share of a whole,
+#'     or has a code for no answer. [select_network()] lists the kinds.}
+#'   \item{Warning `glassox_unused_argument`}{An argument has no effect in this call.}
 #'   \item{Messages `glassox_table_tidied`, `glassox_assay_chosen`}{Something in `x` was dropped, recoded or chosen.}
 #'   \item{Warnings `glassox_repeated_names`, `glassox_row_numbers`}{Columns of `x` share a name, or one looks like row
 #'     numbers.}

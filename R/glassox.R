@@ -7,7 +7,8 @@
 #' over positive definite matrices, and stops when a duality gap proves that the estimate is within `tol` of optimal.
 #'
 #' @param x Observations in rows: a matrix, data frame, tibble or `Matrix`. Or an `ExpressionSet` or a
-#'   `SummarizedExperiment` (its first assay), whose samples are the observations. See Tables.
+#'   `SummarizedExperiment` (its first assay), whose samples are the observations, as are those of a phyloseq table.
+#'   See Tables.
 #' @param lambda One penalty, or several in any order; a repeated value is fitted once. Zero is allowed. `NULL` is a
 #'   log-spaced path down from the smallest penalty that gives an empty graph. That path ends early, with a message,
 #'   where the graph would get too dense to afford: see Size limits in [glassox-package].
@@ -25,13 +26,16 @@
 #' @param penalize_diagonal Whether the diagonal is penalised.
 #' @param standardize `TRUE` fits the correlation matrix of `x`, and `FALSE` its covariance matrix.
 #' @param correlation `"pearson"`, `"spearman"` or `"kendall"`, as in [stats::cor()]; or an estimate of the correlation
-#'   of normal variables behind the observed ones: `"polychoric"` for ordinal answers, and `"kendall_sine"` or `"npn"`
-#'   for skewed measurements. See Latent correlations. All but the first need `standardize = TRUE`.
+#'   of normal variables behind the observed ones: `"polychoric"` for ordinal answers, `"kendall_sine"` or `"npn"`
+#'   for skewed measurements, and `"t"` for heavy tails and outlying rows. See Latent correlations. All but `"pearson"`
+#'   and `"t"` need `standardize = TRUE`.
 #' @param missing What to do about missing values in `x`: `"fail"`, keep only the `"complete"` rows, compute each
 #'   entry of `S` `"pairwise"`, or maximise the likelihood of what was observed by `"em"`. See Missing values.
 #' @param case_weights A non-negative number for each row of `x`, such as survey weights or `0.99^age`. Rows with a
 #'   weight of zero are left out. Whole numbers give the `S` of rows repeated that often. The scale of other weights
 #'   does not matter, and their covariance is that of [stats::cov.wt()].
+#' @param covariates What to allow for, such as batches, persons, age or the previous day's values: a vector, a factor
+#'   or a table with one row for each row of `x`. The network is then that of the residuals. See Covariates.
 #' @param method `"glasso"`, `"pglasso"` and `"dpglasso"` are Algorithms 1, 2 and 3 of the reference. `"auto"` starts
 #'   with GLASSO. On a hard problem it goes on to exact steps with Anderson acceleration and then, if the problem is
 #'   small, to Newton's method. Under `"auto"` and `"dpglasso"`, a part of the graph that is large and sparse, or too
@@ -67,6 +71,10 @@
 #' `"kendall_sine"` is `sin(pi / 2 * tau)`, and `"npn"` is the correlation of the normal scores `qnorm(rank / (n + 1))`.
 #' Both suit variables that are increasing functions of normal ones, with few ties.
 #'
+#' `"t"` is the scatter matrix of a multivariate t distribution whose degrees of freedom are estimated. It gives a row
+#' less weight the further out it lies. With under two rows a variable, that distance is what a ridge regression on the
+#' other rows leaves of the row.
+#'
 #' A polychoric, Kendall or pairwise `S` can be indefinite. It is not smoothed. The smallest penalties may then have no
 #' solution, and the rest of the path is returned with a warning.
 #'
@@ -88,6 +96,13 @@
 #' The data say nothing of two variables that are never observed together, so the penalty
 #' settles that pair.
 #'
+#' @section Covariates:
+#' Each variable is regressed on the covariates by weighted least squares, on the rows that have it. Numbers enter as
+#' they are, and factors and text with a mean for each level, so give the numbers of batches or persons as a factor.
+#' One factor may have thousands of levels. Rows that lack a covariate are treated by `missing`. Ranks and normal scores
+#' are taken first and then regressed. With `"polychoric"`, the covariates are partialled out of the latent
+#' correlations. Folds and resamples repeat the regression on their own rows.
+#'
 #' @section Sample size:
 #' The fit's `n`, which likelihoods and tests use, is how many complete and equally weighted rows the data are worth.
 #'
@@ -96,8 +111,9 @@
 #' | no gaps, or `missing = "complete"` | the number of rows used |
 #' | `missing = "pairwise"` or `"em"` | the mean number of rows that a pair of variables shares, rounded |
 #' | `case_weights` | Kish's `sum(w)^2 / sum(w^2)`; with gaps, both sums are means over the pairs |
+#' | `covariates` | any of these, less the rank of the covariates |
 #'
-#' In the last two cases you can pass `n` to use another. Pass `n = sum(w)` if the weights count real repeats.
+#' With gaps or weights you can pass `n` to use another. Pass `n = sum(w)` if the weights count real repeats.
 #'
 #' @return A list of class `glassox`, which [saveRDS()] can store. Read it with [precision()] and [covariance()].
 #'   These elements have one entry for each penalty:
@@ -107,6 +123,7 @@
 #'       `tr(S Theta)` in it.}
 #'     \item{`gap`, `converged`}{The duality gap per variable, and whether it met `tol`.}
 #'     \item{`sweeps`, `edges`}{The number of sweeps made, and of edges in the graph.}
+#'     \item{`stage`}{The last stage of the solver that any part of the graph needed: see `vignette("algorithms")`.}
 #'     \item{`precisions`}{The estimates, in a compact form.}
 #'   }
 #'   The others are `format_version`, `variables` (their names, or `NULL`), `p`, `n`, `settings`, `call` and `S`. Where
@@ -114,10 +131,43 @@
 #'
 #'   A fit to `x` also has the `center` and `scale` of the variables, and `data`, a list: the number of `rows` used,
 #'   whether they were `weighted` or `incomplete`, which columns were `ordinal` and the `reliability` of each as a
-#'   measure of its latent variable, the `codes` given to labels, and for
+#'   measure of its latent variable, the `codes` given to labels, the model of the `covariates`, and for
 #'   `em` whether it was `penalised`, its `iterations` and whether it `converged`.
 #' @references Mazumder, R. and Hastie, T. (2012). The graphical lasso: new insights and alternatives.
 #'   *Electronic Journal of Statistics* 6, 2125--2149. \doi{10.1214/12-EJS740}
+#'
+#'   The graphical lasso: Friedman, J., Hastie, T. and Tibshirani, R. (2008). Sparse inverse covariance estimation with
+#'   the graphical lasso. *Biostatistics* 9, 432--441.
+#'
+#'   Screening: Mazumder, R. and Hastie, T. (2012). Exact covariance thresholding into connected components for
+#'   large-scale graphical lasso. *Journal of Machine Learning Research* 13, 781--794. Witten, D. M., Friedman, J. H.
+#'   and Simon, N. (2011). New insights and faster computations for the graphical lasso. *Journal of Computational and
+#'   Graphical Statistics* 20, 892--900.
+#'
+#'   SCAD: Fan, J. and Li, R. (2001). Variable selection via nonconcave penalized likelihood and its oracle properties.
+#'   *Journal of the American Statistical Association* 96, 1348--1360.
+#'
+#'   MCP: Zhang, C.-H. (2010). Nearly unbiased variable selection under minimax concave penalty. *Annals of Statistics*
+#'   38, 894--942.
+#'
+#'   The adaptive lasso: Zou, H. (2006). The adaptive lasso and its oracle properties. *Journal of the American
+#'   Statistical Association* 101, 1418--1429. For networks: Fan, J., Feng, Y. and Wu, Y. (2009). Network exploration
+#'   via the adaptive LASSO and SCAD penalties. *Annals of Applied Statistics* 3, 521--541.
+#'
+#'   Polychoric and polyserial correlations: Olsson, U. (1979). Maximum likelihood estimation of the polychoric
+#'   correlation coefficient. *Psychometrika* 44, 443--460. Olsson, U., Drasgow, F. and Dorans, N. J. (1982). The
+#'   polyserial correlation coefficient. *Psychometrika* 47, 337--347.
+#'
+#'   The nonparanormal: Liu, H., Lafferty, J. and Wasserman, L. (2009). The nonparanormal: semiparametric estimation of
+#'   high dimensional undirected graphs. *Journal of Machine Learning Research* 10, 2295--2328. With Kendall's tau:
+#'   Liu, H., Han, F., Yuan, M., Lafferty, J. and Wasserman, L. (2012). High-dimensional semiparametric Gaussian copula
+#'   graphical models. *Annals of Statistics* 40, 2293--2326.
+#'
+#'   The t distribution: Finegold, M. and Drton, M. (2011). Robust graphical modeling of gene networks using classical
+#'   and alternative t-distributions. *Annals of Applied Statistics* 5, 1057--1080.
+#'
+#'   Penalised EM: Staedler, N. and Buehlmann, P. (2012). Missing values: sparse inverse covariance estimation and an
+#'   extension to sparse regression. *Statistics and Computing* 22, 219--235.
 #' @seealso [glassox-package] for options, conditions and size limits; [select_ebic()] to choose a penalty.
 #' @examples
 #' fit <- glassox(mtcars)

@@ -9,13 +9,15 @@
 #' the edges that [select_network()] finds at a `threshold` of 0.5. The intervals and tests are made on Fisher's `atanh`
 #' scale. `vignette("choosing")` has their simulated coverage and false discovery rate.
 #'
-#' The standard errors are those of complete Gaussian rows of equal weight. For rank or polychoric correlations, case
-#' weights, or missing values that were not dropped, they are widened by an approximation, and a warning of class
-#' `glassox_approximate_tests` says so. An `S` that you give is taken to be a plain covariance or correlation matrix.
+#' The rows are examined and allowed for as in [select_network()], and each pair has its own standard error. For rank or
+#' polychoric correlations, case weights, or missing values that were not dropped, it is estimated from the rows, and a
+#' warning of class `glassox_approximate_tests` says so. An `S` that you give is taken to come from `n` independent
+#' Gaussian rows.
 #'
 #' @inheritParams select_network
-#' @param ... Named arguments of [glassox()], such as `S`, `n`, `correlation` or `missing`. Pairs that `zero` or
-#'   `weights` forbid are tested like any other.
+#' @param ... Named arguments of [glassox()], such as `S`, `n`, `correlation`, `missing` or `covariates`. Those that
+#'   set a penalty or forbid an edge guide only the network behind the debiased estimates, and every pair is tested.
+#'   Sample partial correlations have no use for them, and a warning says so.
 #' @param level The coverage of each interval. It is not adjusted for their number.
 #' @param adjust How the p-values are adjusted for their number: a method of [p.adjust()]. `"BH"` controls the false
 #'   discovery rate, and `"holm"` the chance of any false edge.

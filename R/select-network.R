@@ -1,44 +1,78 @@
 #' Find the network
 #'
-#' The recommended way to learn which pairs of variables are linked, and how strongly. It finds more of the true edges
-#' than a lasso chosen by [select_ebic()] does, with far fewer false ones, and does not shrink them. It draws no random
-#' numbers, and neither the units nor the order of the variables matter.
+#' The recommended way to learn which pairs of variables are linked, and how strongly. Far fewer of its edges are false
+#' than of a lasso chosen by [select_ebic()], and it does not shrink them. It often finds fewer of the weak true edges
+#' too. It draws no random numbers, and neither the units nor the order of the variables matter.
 #'
-#' There are three stages:
+#' The method is this package's own. `vignette("algorithms")` describes it for a methods section, and
+#' `vignette("choosing")` measures it and says where another call does better. There are three stages:
 #'
 #' 1. A starting graph. The adaptive lasso, with no penalty on the diagonal, is fitted from `3 * sqrt(log(p) / n)` down
 #'    in steps of a fifth. Each graph is refitted and scored by EBIC, until two have scored worse than the best.
-#'    With over 500 variables, a graph with an edge for every four of them is enough.
+#'    With many variables, a graph with an edge for every four of them is enough.
 #' 2. A search. Every pair is tested given the neighbours of its two variables. From all those tests, an empirical Bayes
 #'    model learns how common and how strong edges are, and whether they favour well-connected variables and pairs with
 #'    neighbours in common. That gives each pair a probability of being an edge. Single edges are added, removed and
-#'    swapped until the edges are the pairs whose probability is over `threshold`.
+#'    swapped until the edges are the pairs whose probability is over `threshold`. With under five observations a
+#'    variable, an edge that a neighbour could stand in for also needs the support of the lasso.
 #' 3. The maximum likelihood estimate on that graph, as from [refit()].
 #'
-#' The probabilities take the rest of the graph as right. With few observations it is not, and they are then too high.
-#' With few observations the method also misses weak edges sooner than admit false ones: a missing edge is no evidence
-#' of a zero. `vignette("choosing")` has the measurements, and says where another call does better.
+#' The probabilities take the rest of the graph as right, so with few observations they can be too high. The method
+#' misses weak edges sooner than admit false ones: a missing edge is no evidence of a zero.
 #'
-#' Rank and polychoric correlations, and pairwise deletion, tell less than complete Gaussian rows do. The search allows
-#' for that by an approximate smaller sample size. If you give such a matrix as `S`, it cannot: lower `n` yourself.
+#' @section Rows that are not Gaussian or not independent:
+#' Unless you name a `correlation`, the rows are examined. A message of class `glassox_adapted` says what was found and
+#' done, and so does the printed result.
+#'
+#' | Found | Done |
+#' |---|---|
+#' | Nothing | Pearson's correlations, with the full `n` |
+#' | Heavy tails or outlying rows | Each row is weighted as in `correlation = "t"` |
+#' | A skewed column, or many zeros | Normal scores replace the values, as in `correlation = "npn"` |
+#' | Each row depends on those before it | The rows count as fewer |
+#'
+#' Dependence is sought in the order of the rows, so keep them sorted by time, batch or person. Strong dependence leaves
+#' little evidence, which the batches, persons or lagged values win back as `covariates`. A `correlation` that you name
+#' is used, with a warning of class `glassox_rows_contradict` if the rows speak against it.
+#'
+#' Each pair is weighed by its own sampling error, which is estimated from the rows. That allows for ranks, polychoric
+#' correlations, case weights and uneven gaps. An `S` that you give is taken to come from `n` independent Gaussian rows.
+#'
+#' Coarse answers understate strong correlations, which makes false edges between variables that have a neighbour in
+#' common. For strongly related yes-or-no or very skewed items, use `correlation = "polychoric"`. It needs more rows to
+#' find the same edges.
+#'
+#' @section Columns that no method can mend:
+#' Each of these gives a warning of class `glassox_suspect_column`, whose element `variables` names the columns.
+#'
+#' | Found | Its own class |
+#' |---|---|
+#' | An identifier or a date | `glassox_identifier` |
+#' | A code for no answer, such as 99 or -9 among answers from 1 to 5 | `glassox_missing_code` |
+#' | Prices, or other levels that wander over time | `glassox_levels` |
+#' | A total or a mean beside its items | `glassox_total_score` |
+#' | Parts that have the same sum in every row | `glassox_constant_sum` |
 #'
 #' @param x Observations in rows, as for [glassox()]. Or leave it out, and give `S` and `n`.
-#' @param ... Named arguments of [glassox()], such as `S`, `n`, `correlation`, `missing` or `zero`. A pair whose entry
-#'   of `weights` is 0 is always an edge, and one whose entry is `Inf` never is. Other weights, `penalty`, `lambda`,
-#'   `nlambda` and `lambda_min_ratio` affect only the starting graph.
+#' @param ... Named arguments of [glassox()], such as `S`, `n`, `correlation`, `missing`, `covariates` or `zero`. A pair
+#'   whose entry of `weights` is 0 is always an edge, and one whose entry is `Inf` never is. Other weights, `penalty`,
+#'   `lambda`, `nlambda` and `lambda_min_ratio` affect only the starting graph.
 #' @param threshold The probability over which a pair is an edge. Lower it, say to 0.4, to miss fewer edges at the price
 #'   of more false ones.
 #' @inheritParams glassox
-#' @return A selection, as from [select_ebic()], which prints what was done. Its estimate is that of the third stage,
-#'   and its `lambda`, `scores` and `path` are those of the first. Its `search` is a list of the `threshold`, the
-#'   `probability` of each edge (a data frame), the expected numbers of `false` and `missed` edges, and the sample
-#'   size `n` that it used.
+#' @return A selection, as from [select_ebic()], with the further class `glassox_network`. Its estimate is that of the
+#'   third stage, and its `lambda`, `scores` and `path` are those of the first. Its `search` is a list of the
+#'   `threshold`, the `probability` of each edge (a data frame), the expected numbers of `false` and `missed` edges, the
+#'   sample size `n` that a typical pair is worth, and whether the lasso `confirmed` the edges.
 #'
 #'   A network without edges gives a warning of class `glassox_path_end`. If some variables are exact combinations of
 #'   others, there is no maximum likelihood estimate. A small `ridge` is then added to the variances, with a warning of
 #'   class `glassox_ridge_added`. The search holds 16 bytes for each entry of `S`: past the memory limit it is left out,
 #'   with a warning of class `glassox_search_skipped`.
 #' @references Efron, B. (2008). Microarrays, empirical Bayes and the two-groups model. *Statistical Science* 23, 1--22.
+#'
+#'   Foygel, R. and Drton, M. (2010). Extended Bayesian information criteria for Gaussian graphical models.
+#'   *Advances in Neural Information Processing Systems* 23, 604--612.
 #' @seealso [test_edges()] for intervals and p-values, and [bootstrap_edges()] to repeat the recipe on resamples.
 #' @family ways to choose the penalty
 #' @examples

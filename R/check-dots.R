@@ -3,7 +3,7 @@ argument_synonyms <- c(
   s = "S", Sigma = "S", data = "x", rho = "lambda", rholist = "lambda", nobs = "n", thr = "tol", thresh = "tol",
   maxit = "max_sweeps", use = "missing", sampling.weights = "case_weights", corMethod = "correlation",
   penalty.factor = "weights", nfolds = "folds", nboot = "resamples",
-  nBoots = "resamples", rep.num = "subsamples", stars.thresh = "threshold"
+  nBoots = "resamples", it = "permutations", rep.num = "subsamples", stars.thresh = "threshold"
 )
 
 glassox_arguments <- function() setdiff(names(formals(glassox)), "...")

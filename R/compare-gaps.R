@@ -1,5 +1,6 @@
 # Groups that differ in their missing values. The group with more gaps gets a noisier and sparser network, which rows
-# dealt out with their gaps would never show. So the gaps are filled, and each permuted group gets those of its original.
+# dealt out with their gaps would never show. So the gaps are filled, and each permuted group gets those of its
+# original.
 
 # The observations with nothing missing, and with `gaps`: for each group, a matrix that marks the gaps of its rows in
 # `order`. If the groups have their gaps alike, nothing changes, as the plain permutation is then exact.

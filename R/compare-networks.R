@@ -17,12 +17,12 @@
 #' false finding at the level of the test. The smallest adjusted p-value is then that of `structure`.
 #'
 #' Groups may differ in their means and spreads and still have one network, but a mixture of them would have another. So
-#' before the rows are dealt, each variable is centred within each group, adjusted there for any `covariates`, and scaled
-#' unless `standardize = FALSE`. With a rank correlation it becomes its normal scores within the group. With a rank or
-#' polychoric correlation, variables that are ordinal or have many ties are left as they are.
+#' before the rows are dealt, each variable is centred within each group, adjusted there for any `covariates`, and
+#' scaled unless `standardize = FALSE`. With a rank correlation it becomes its normal scores within the group. With a
+#' rank or polychoric correlation, variables that are ordinal or have many ties are left as they are.
 #'
-#' A group with more missing values gets a noisier network. So if the groups clearly differ in their gaps, each keeps its
-#' own in every permutation: the gaps are filled once, by random draws given the rest of their rows, and then the
+#' A group with more missing values gets a noisier network. So if the groups clearly differ in their gaps, each keeps
+#' its own in every permutation: the gaps are filled once, by random draws given the rest of their rows, and then the
 #' original gaps of a group are made in the rows that it is dealt. The networks that are reported use no filled value.
 #'
 #' The test assumes that the groups are otherwise alike: it also responds if they differ in their tails, or in how

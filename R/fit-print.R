@@ -7,7 +7,8 @@
 #' @param lambda A penalty on the path, or `NULL` for all that the object holds.
 #' @param rows The most rows of the table to print, evenly spaced along the path. `Inf` prints all.
 #' @param row.names Row names, or `NULL`.
-#' @param optional,... Not used.
+#' @param optional Not used, as the columns always have names.
+#' @param ... Any other argument has no effect, and gets a warning.
 #' @return
 #' `print()` returns `x` invisibly.
 #'
@@ -25,6 +26,7 @@
 #' @method print glassox
 #' @export
 print.glassox <- function(x, rows = 12, ...) {
+  warn_of_unused("print", ...)
   fit <- check_fit(x, "x")
   writeLines(describe_fit(fit))
   if (!is.null(shown_penalties(fit))) print_path(as.data.frame(fit), rows)
@@ -35,7 +37,8 @@ print.glassox <- function(x, rows = 12, ...) {
 #' @export
 as.data.frame.glassox <- function(x, row.names = NULL, optional = FALSE, ..., # nolint: object_name_linter.
                                   lambda = NULL) {
-  check_penalty_name(...names(), "as.data.frame")
+  # data.frame() passes this to every method.
+  if (!identical(...names(), "stringsAsFactors")) warn_of_unused("as.data.frame", ...)
   x <- fit_at_or_whole(x, lambda, "x")
   data.frame(
     x[c("lambda", "edges")], density = x$edges / max(choose(x$p, 2), 1),

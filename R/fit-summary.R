@@ -3,7 +3,7 @@
 #' @export
 summary.glassox <- function(object, lambda = NULL, ...) {
   with_memory_errors({
-    check_penalty_name(...names(), "summary")
+    warn_of_unused("summary", ...)
     fit <- fit_at_or_whole(object, lambda, "object")
     path <- as.data.frame(fit)
     if (!is.null(fit[["n"]])) path <- cbind(path, loglik = log_likelihood(fit), AIC = AIC(fit), BIC = BIC(fit))
@@ -17,6 +17,7 @@ summary.glassox <- function(object, lambda = NULL, ...) {
 #' @method print summary.glassox
 #' @export
 print.summary.glassox <- function(x, rows = Inf, ...) {
+  warn_of_unused("print", ...)
   writeLines(x$description)
   print_path(x$path[!names(x$path) %in% c("objective", attr(x, "hidden"))], rows)
   if (!is.null(x$degree) && x$path$edges > 0) {

@@ -38,8 +38,8 @@ check_rescaled <- function(diagonal, variables) {
   extreme <- which(!is_representable(diagonal))
   if (length(extreme) > 0L) {
     input_error(
-      "With `units = \"data\"`, the variance of ", describe_variables(extreme, variables), " is too large or too small ",
-      "for double precision. Change the units of the data, or use `units = \"S\"`."
+      "With `units = \"data\"`, the variance of ", describe_variables(extreme, variables), " is too large or too ",
+      "small for double precision. Change the units of the data, or use `units = \"S\"`."
     )
   }
 }

@@ -27,8 +27,8 @@
 #' `igraph::as.igraph()` gives an undirected graph with a vertex for each variable. Its edges have the attributes
 #' `partial_cor`, its absolute value `weight`, and `distance`, which is `1 / weight`.
 #'
-#' `generics::tidy()`, which broom also exports, gives the data frame of [edge_list()]. For a whole path it has the edges
-#' of each penalty in turn, and a first column `lambda`.
+#' `generics::tidy()`, which broom also exports, gives the data frame of [edge_list()]. For a whole path it has the
+#' edges of each penalty in turn, and a first column `lambda`.
 #'
 #' `generics::glance()` gives a data frame with a row for each penalty: the columns of [as.data.frame.glassox()], and
 #' `logLik`, `AIC`, `BIC` and `nobs`, which are `NA` if the sample size is not known.

@@ -133,5 +133,6 @@ check_group_rows <- function(x, label) {
       "with another, or drop its rows."
     )
   }
+  in_group(label, check_not_covariance(x))
   in_group(label, check_variation(x))
 }

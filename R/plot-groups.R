@@ -65,7 +65,8 @@ coloured_groups <- function(groups) {
   sizes <- tabulate(groups, nlevels(groups))
   largest <- sort(utils::head(order(-sizes), min(sum(sizes > 0L), most_coloured_groups %/% 2L)))
   grey <- sum(sizes[-largest] > 0L)
-  structure(factor(groups, levels(groups)[largest]), note = if (grey > 0L) paste(count_of(grey, "smaller group"), "in grey"))
+  note <- if (grey > 0L) paste(count_of(grey, "smaller group"), "in grey")
+  structure(factor(groups, levels(groups)[largest]), note = note)
 }
 
 node_colours <- function(groups, is_light) {

@@ -25,8 +25,8 @@ panel_regions <- function(type) {
   }
 }
 
-# Starts a figure, and gives the value of `draw(k, panel)` for each of the `regions`. Panels are placed inside one figure,
-# so that the user's mfrow or layout() still holds. `titles` is a list, which may be shorter than `regions`.
+# Starts a figure, and gives the value of `draw(k, panel)` for each of the `regions`. Panels are placed inside one
+# figure, so that the user's mfrow or layout() still holds. `titles` is a list, which may be shorter than `regions`.
 draw_panels <- function(regions, titles, draw) {
   old <- graphics::par("mar")
   on.exit(graphics::par(mar = old))

@@ -42,14 +42,14 @@
 #' @param ... For `"path"` and `"curve"`, the arguments of [plot.default()] that set the axes, such as `xlim` or `ylab`.
 #'   Any argument that the plot does not use gets a warning of class `glassox_unused_argument`.
 #' @param groups Colours the nodes of a network, and adds a key. Either a factor or vector with the group of each
-#'   variable, matched by name if it has names, a named list with the names or positions in each group, or the communities
-#'   that igraph found. A variable in no group is grey. Of over 30 groups, the 15 largest are coloured.
+#'   variable, matched by name if it has names, a named list with the names or positions in each group, or the
+#'   communities that igraph found. A variable in no group is grey. Of over 30 groups, the 15 largest are coloured.
 #' @param maximum The strength, or absolute partial correlation, that is drawn at full width. By default it is that of
 #'   the strongest edge. Stronger edges are drawn no wider.
 #' @param minimum The least strength that is drawn. It does not move the nodes.
 #' @param edge_labels Whether to write the partial correlations on the edges, strongest first, where there is room.
-#' @param focus The names or positions of some variables. Only they and their neighbours are drawn, which makes a part of
-#'   a large network readable.
+#' @param focus The names or positions of some variables. Only they and their neighbours are drawn, which makes a part
+#'   of a large network readable.
 #' @param steps How many edges away from `focus` a neighbour may be. Edges under `minimum` are not followed.
 #' @return If a network is drawn, its layout, invisibly: pass that as `layout` to draw another network with the same
 #'   positions. A variable that was left out has `NA`. Otherwise `x`, invisibly.
@@ -154,7 +154,8 @@ axis_settings <- function(.type, ...) {
   if (length(unused) > 0L) {
     named <- without_blanks(unused)
     where <- paste("on a plot of the", enumerate(.type))
-    unused_argument_warning(named, length(unused) - length(named), c(method_arguments(plot.glassox), known), "plot", where)
+    accepted <- c(method_arguments(plot.glassox), known)
+    unused_argument_warning(named, length(unused) - length(named), accepted, "plot", where)
   }
   used <- which(given %in% known)
   stats::setNames(lapply(used, function(k) ...elt(k)), given[used])

@@ -1,5 +1,5 @@
-# Drawing sets of rows, singly or in runs of `block` consecutive ones. A `block` with the attribute `clusters`, a list of
-# the rows of each person or batch, draws those whole instead.
+# Drawing sets of rows, singly or in runs of `block` consecutive ones. A `block` with the attribute `clusters`, a list
+# of the rows of each person or batch, draws those whole instead.
 
 # The circular block bootstrap: a run that passes the last row goes on at the first, so all rows are equally likely.
 bootstrap_rows <- function(n, block) {

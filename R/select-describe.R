@@ -35,7 +35,7 @@ describe_end <- function(selection, index, last) {
   } else if (index == 1L && selection$edges == 0) {
     paste("it is the largest, and its graph is empty.", describe_empty_choice(selection))
   } else if (index == 1L) {
-    "it is the largest, and a larger one may be better. Extend `lambda` upwards."
+    "it is the largest, and a larger one may be better. Fit a path with larger values of `lambda`."
   } else if (last < nrow(selection$scores) && isTRUE(selection$criterion$refit)) {
     "it is the smallest whose graph has an unpenalised estimate. Try a larger `gamma`, or drop redundant variables."
   } else if (last < nrow(selection$scores)) {
@@ -43,7 +43,7 @@ describe_end <- function(selection, index, last) {
   } else if (selection$lambda == 0) {
     "it is the smallest possible."
   } else {
-    "it is the smallest, and a smaller one may be better. Extend the path with `lambda_min_ratio` or `lambda`."
+    "it is the smallest, and a smaller one may be better. Fit a longer path, with `lambda_min_ratio` or `lambda`."
   }
 }
 
@@ -52,7 +52,7 @@ describe_empty_choice <- function(selection) {
   if (all(selection$scores$edges == 0)) return("No penalty on the path gives an edge. Try a smaller `lambda`.")
   remedies <- c(
     "select_network()",
-    if (criterion$name == "ebic" && !isTRUE(criterion$refit)) "`refit = TRUE`",
+    if (criterion$name == "ebic" && !isTRUE(criterion$refit)) "`select_ebic(refit = TRUE)`",
     if (isTRUE(criterion$gamma > 0)) "a smaller `gamma`",
     if (criterion$name == "stars") "a larger `threshold`"
   )

@@ -38,12 +38,14 @@ select_ebic <- function(fit, gamma = 0.5, refit = FALSE, threads = getOption("gl
   with_memory_errors({
     check_fit(fit)
     gamma <- check_number(gamma, "gamma", lower = 0)
+    threads <- check_threads(threads)
+    progress <- check_flag(progress, "progress")
     path <- whole_path(fit)
     criterion <- list(name = "ebic", gamma = gamma)
     score <- ebic(path, gamma)
     if (check_flag(refit, "refit")) {
       criterion$refit <- TRUE
-      refits <- refit_graphs(path, check_threads(threads), check_flag(progress, "progress"))
+      refits <- refit_graphs(path, threads, progress)
       score <- refit_scores(refits, path, gamma)
       if (all(is.na(score))) refit_failure(refits[[1L]]$failure, subset_fit(path, 1L))
       stopped <- Filter(function(refitted) isFALSE(refitted$converged), refits[!is.na(score)])

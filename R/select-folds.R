@@ -18,7 +18,9 @@ check_foldid <- function(foldid, kept, train) {
   foldid <- foldid[kept]
   # NaN would otherwise be a fold of its own.
   foldid[is.na(foldid)] <- NA
-  if (all(is.na(foldid))) input_error("`foldid` is NA for every row that is used, so none is held out. Give some a fold.")
+  if (all(is.na(foldid))) {
+    input_error("`foldid` is NA for every row that is used, so none is held out. Give some a fold.")
+  }
   if (length(unique(foldid)) < 2L) {
     input_error("`foldid` puts every row in the same fold. Use two folds or more, or NA for rows that are only fitted.")
   }
@@ -26,13 +28,13 @@ check_foldid <- function(foldid, kept, train) {
   resumed <- which(duplicated(foldid) & !is.na(foldid) & c(FALSE, diff(match(foldid, foldid)) != 0L))
   if (length(resumed) > 0L) {
     input_error(
-      "With `train = \"past\"` each fold must be a run of consecutive rows, but `foldid` returns to an earlier fold at ",
-      "row ", which(kept)[resumed[1L]], ". Give the folds in order of time."
+      "With `train = \"past\"` each fold must be a run of consecutive rows, but `foldid` returns to an earlier fold ",
+      "at row ", which(kept)[resumed[1L]], ". Give the folds in order of time."
     )
   }
   foldid[foldid %in% foldid[1L]] <- NA
   if (all(is.na(foldid))) {
-    input_error("The only fold of `foldid` starts at the first row, so it has no past to train on. Hold out later rows.")
+    input_error("The only fold of `foldid` starts at the first row, so it has no past to fit. Hold out later rows.")
   }
   foldid
 }
@@ -48,7 +50,8 @@ check_fold_sizes <- function(held_out, n, train, correlation, is_given) {
   if (min(fitted) < 2L) {
     remedy <- if (is_given) "Hold out fewer rows in `foldid`" else "Use more rows"
     input_error(
-      "One fold leaves only one row of `x` to fit. ", remedy, if (!is_given && train == "others") ", or more `folds`", "."
+      "One fold leaves only one row of `x` to fit. ", remedy,
+      if (!is_given && train == "others") ", or more `folds`", "."
     )
   }
   if (correlation %in% whole_fold_correlations && min(lengths(held_out)) < 2L) {

@@ -113,6 +113,7 @@ test_that("a permutation with a constant column is left out whole", {
 test_that("unusable groups and arguments are named", {
   x <- named_chain(180, 5)
   expect_input_error(compare_networks(x), "`by`")
+  expect_input_error(compare_networks(list(a = cor(x), b = cor(x))), "\"a\"", "correlation matrix")
   expect_input_error(compare_networks(x, replace(three_groups, 1, "alone")), "\"alone\"")
   expect_input_error(compare_networks(x, three_groups, paired = TRUE), "\"a\" has 50", "\"b\" has 70")
   expect_input_error(compare_networks(x, three_groups, paired = rep(1:90, each = 2)), "several rows", "\"a\"")
@@ -154,7 +155,9 @@ test_that("neither the effects of covariates nor the margins under a rank correl
   x <- named_chain(180, 4)
   age <- withr::with_seed(2, stats::rnorm(180))
   is_first <- three_groups == "a"
-  permuted <- function(x, ...) seeded_call(compare_networks, list(x, three_groups, 0.05, permutations = 5, ...))$permuted
+  permuted <- function(x, ...) {
+    seeded_call(compare_networks, list(x, three_groups, 0.05, permutations = 5, ...))$permuted
+  }
   expect_equal(permuted(x + 3 * age * is_first, covariates = age), permuted(x, covariates = age), tolerance = 1e-6)
   bent <- x
   bent[is_first, ] <- exp(x[is_first, ])

@@ -50,7 +50,9 @@ test_that("the likelihood of new rows is their Gaussian density, with or without
   train <- as.matrix(swiss[1:30, ])
   fit <- glassox(train, c(0.4, 0.1))
   for (rows in list(as.matrix(swiss[31:47, ]), with_gaps(as.matrix(swiss[31:47, ]), 0.2), t(train[1, ]))) {
-    density <- function(lambda, units, rows, mean) gaussian_log_density(rows, mean, covariance(fit, lambda, units = units))
+    density <- function(lambda, units, rows, mean) {
+      gaussian_log_density(rows, mean, covariance(fit, lambda, units = units))
+    }
     own <- logLik(fit, newdata = rows[, 6:1, drop = FALSE], units = "data")
     expect_equal(c(own), vapply(fit$lambda, density, 0, "data", rows, colMeans(train)))
     expect_identical(attr(own, "nobs"), nrow(rows))

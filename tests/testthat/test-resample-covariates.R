@@ -4,10 +4,10 @@ test_that("every recipe adjusts each resample by itself", {
   x <- named_chain(150, 4) + 2 * as.integer(covariates$batch) + covariates$age
   rows <- withr::with_seed(1, replicate(4, sample.int(150, 105), simplify = FALSE))
   for (name in names(recipe_cases())) {
-    network <- function(rows) recipe_cases(covariates = covariates[rows, ], correlation = "pearson")[[name]]$network(x[rows, ])
-    arguments <- recipe_cases(covariates = covariates, correlation = "pearson")[[name]]$arguments
+    case <- function(rows) recipe_cases(covariates = covariates[rows, ], correlation = "pearson")[[name]]
+    network <- function(rows) case(rows)$network(x[rows, ])
     # The batches are in order, which is no reason to draw runs once they are adjusted for.
-    expect_silent(found <- seeded_call(node_stability, list(x, resamples = 4, drop = 0.3), arguments))
+    expect_silent(found <- seeded_call(node_stability, list(x, resamples = 4, drop = 0.3), case(1:150)$arguments))
     upper <- upper.tri(diag(4))
     expected <- vapply(rows, function(own) stats::cor(network(own)[upper], network(1:150)[upper]), 0)
     expect_equal(found$correlations$edge, expected, tolerance = 1e-5, label = name)

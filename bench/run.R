@@ -11,7 +11,8 @@ sections <- switch(
   bench = list(
     speed = bench_speed, threads = bench_threads, small = bench_small, accuracy = bench_accuracy,
     stars = bench_stars, scale = bench_scale, data = bench_data, network = bench_network, recovery = bench_recovery,
-    coverage = bench_coverage
+    coverage = bench_coverage,
+    resampling = bench_resampling, level = bench_level, frequencies = bench_frequencies
   ),
   paper = list(
     synthetic = paper_synthetic, colon = paper_colon, noisy = paper_noisy, textbook = paper_textbook,

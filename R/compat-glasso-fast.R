@@ -18,6 +18,8 @@
 glassoFast <- function(S, rho, thr = 1e-4, maxIt = 1e4, start = c("cold", "warm"),
                        w.init = NULL, wi.init = NULL, trace = FALSE) {
   # nolint end
+  fit <- if (nargs() == 2L) native_solve_if_plain(S, rho, thr^2 / 10, maxIt)
+  if (!is.null(fit)) return(glasso_fast_result(fit))
   with_memory_errors({
     problem <- set_rho(dense_problem(S, maxIt, c("S", "rho", "maxIt")), rho)
     tol <- thr_to_gap(thr)
@@ -26,9 +28,13 @@ glassoFast <- function(S, rho, thr = 1e-4, maxIt = 1e4, start = c("cold", "warm"
 
     fit <- solve_dense(problem, tol, start)
     if (trace) print_trace(fit)
-    list(
-      w = fit$covariance, wi = fit$precision, errflag = 0L, niter = as.integer(fit$sweeps),
-      gap = fit$gap, converged = fit$converged
-    )
+    glasso_fast_result(fit)
   })
+}
+
+glasso_fast_result <- function(fit) {
+  list(
+    w = fit$covariance, wi = fit$precision, errflag = 0L, niter = as.integer(fit$sweeps),
+    gap = fit$gap, converged = fit$converged
+  )
 }

@@ -56,6 +56,8 @@ glasso <- function(s, rho, nobs = NULL, zero = NULL, thr = 1e-4, maxit = 1e4, ap
                    # nolint start: object_name_linter.
                    penalize.diagonal = TRUE, start = c("cold", "warm"), w.init = NULL, wi.init = NULL, trace = FALSE) {
   # nolint end
+  fit <- if (nargs() == 2L) native_solve_if_plain(s, rho, thr^2 / 10, maxit)
+  if (!is.null(fit)) return(glasso_result(fit, thr^2 / 10))
   with_memory_errors({
     problem <- set_rho(dense_problem(s, maxit, c("s", "rho", "maxit"), penalize.diagonal, zero), rho)
     tol <- thr_to_gap(thr)
@@ -67,14 +69,19 @@ glasso <- function(s, rho, nobs = NULL, zero = NULL, thr = 1e-4, maxit = 1e4, ap
 
     fit <- if (approx) select_neighbourhoods(problem, thr) else solve_dense(problem, tol, start)
     if (trace) print_trace(fit)
-    list(
-      w = fit$covariance, wi = fit$precision,
-      loglik = if (is.null(nobs)) NA else -nobs / 2 * fit$objective,
-      errflag = 0L, approx = approx,
-      del = if (approx) fit$del else gap_to_del(fit$gap, fit$converged, tol),
-      niter = as.integer(fit$sweeps), gap = fit$gap, converged = fit$converged
-    )
+    glasso_result(fit, tol, nobs, approx)
   })
+}
+
+glasso_result <- function(fit, tol, nobs = NULL, approx = FALSE) {
+  gap <- fit$gap
+  list(
+    w = fit$covariance, wi = fit$precision, loglik = if (is.null(nobs)) NA else -nobs / 2 * fit$objective,
+    errflag = 0L, approx = approx,
+    # A gap that counts as met, though above the tolerance, is rounding error.
+    del = if (approx) fit$del else if (gap >= tol && fit$converged) 0 else sqrt(10 * max(gap, 0)),
+    niter = as.integer(fit$sweeps), gap = gap, converged = fit$converged
+  )
 }
 
 #' @rdname glasso

@@ -1,5 +1,6 @@
 # The one road from the CRAN-style functions to the solvers. Clients call these thousands of times on small matrices,
-# so the path that raises no condition does as little as it can.
+# so the path that raises no condition does as little as it can, and a call that gives only the matrix and the penalty
+# first tries native_solve_if_plain().
 
 # The checked problem, as an environment of the variables below: it is quicker to make, read and change than a list.
 # `args` are the caller's names for the covariance matrix, the penalty and the sweep limit.
@@ -74,9 +75,6 @@ solve_dense_path <- function(problem, rholist, ...) {
 
 # `thr` is a change in the estimate, and the gap is second order in that.
 thr_to_gap <- function(thr) check_number(thr, "thr", 0)^2 / 10
-
-# A gap that counts as met, though above the tolerance, is rounding error.
-gap_to_del <- function(gap, converged, tol) if (converged && gap >= tol) 0 else sqrt(10 * max(gap, 0))
 
 check_trace <- function(trace) {
   trace <- without_class(trace)

@@ -34,6 +34,18 @@ native_solve <- function(s = NULL, z = NULL, ..., threads = 2L, progress = NULL)
   call_native(if (length(extents) == 3L) "solve_paths" else "solve_path", arguments, threads, progress)
 }
 
+# Takes `s` and `lambda` unchecked, since on ten variables R's checks take longer than the fit. Gives NULL unless they
+# are a small covariance matrix and one penalty that need no tidying, and the fit converges. Then it gives the `gap`,
+# `converged` and `sweeps` of native_solve(), and a dense `precision` and `covariance` that are named as `s` is.
+native_solve_if_plain <- function(s, lambda, tol, max_sweeps) {
+  if (missing(s) || missing(lambda) || is.object(s) || is.object(lambda)) return(NULL)
+  arguments <- list(
+    s = s, lambda = lambda, tol = tol, max_sweeps = max_sweeps, memory_limit = memory_limit(), is_wide = FALSE,
+    dense_attributes = list(dim = dim(s), dimnames = dimnames(s))
+  )
+  call_native("solve_if_plain", arguments, default_threads())
+}
+
 # What an adaptive, SCAD or MCP `penalty` multiplies the lasso's `penalties` by, on edges with these `partial_cors`.
 native_multipliers <- function(partial_cors, penalties, penalty, shape) {
   call_native("multipliers", environment())

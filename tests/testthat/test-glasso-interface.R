@@ -149,3 +149,27 @@ test_that("a path of one distinct penalty is still an array, and `start = NULL` 
   expect_identical(dim(path$wi), c(7L, 7L, 2L))
   expect_identical(path$wi[, , 2], glasso(s, 0.2, start = NULL)$wi)
 })
+
+test_that("a call with only the matrix and the penalty ends as it does with an option given", {
+  s <- swiss_s
+  named <- function(...) `dimnames<-`(s, list(...))
+  labels <- colnames(s)
+  plain <- list(s, unname(s), matrix(2), cov(swiss), structure(s, note = "kept by the caller"))
+  others <- list(
+    named(NULL, labels), named(labels, NULL), named(rev(labels), labels), named(a = labels, a = labels),
+    replace(s, 2, 0.9), replace(s, 2, s[2] + 1e-12), replace(s, 1, -0.01), replace(s, 1, NA), replace(s, c(2, 7), Inf),
+    s[, 1:3], s[0, 0], array(s, c(6, 6, 1)), 2, NULL, "s", diag(1L:3L), as.data.frame(s), as.table(s), 0 * s,
+    matrix(1, 3, 3), sum
+  )
+  outcome <- function(solver, ...) tryCatch(solver(...), condition = conditionMessage)
+  for (given in c(plain, others)) {
+    for (rho in list(0.1, 0, 1L, matrix(0.1), c(a = 0.1), -1, NA_real_, Inf, c(0.1, 0.2), "0.1", NULL)) {
+      expect_identical(outcome(glasso, given, rho), outcome(glasso, given, rho, start = "cold"))
+    }
+    expect_identical(outcome(glassoFast, given, 0.1), outcome(glassoFast, given, 0.1, start = "cold"))
+  }
+  for (given in plain) expect_true(native_solve_if_plain(given, 0.1, 1e-9, 100)$converged)
+  expect_null(native_solve_if_plain(s, 0.01, 1e-9, 1))
+  expect_input_error(glasso(s, thr = 0.1), "`rho` is missing")
+  expect_input_error(glasso(rho = 0.1, thr = 0.1), "`s` is missing")
+})

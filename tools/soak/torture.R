@@ -40,6 +40,7 @@ record_calls <- function() {
   on.exit(suppressMessages(untrace("call_native", where = glassox)))
   for (seed in 1:1500) soak_one(seed)
   s <- stats::cor(swiss)
+  glasso(s, 0.1)
   glasso(s, 0.1, approx = TRUE)
   crossProdLasso(s, s[, 1], 0.1)
   box_qp_f(s, rep(0, 6), s[, 1], 0.1)

@@ -7,8 +7,8 @@ use std::ops::Deref;
 
 use extendr_ffi::SEXPTYPE::{INTSXP, LGLSXP, NILSXP, REALSXP, STRSXP, VECSXP};
 use extendr_ffi::{
-    ALTREP, DATAPTR_RO, R_CHAR, R_DimSymbol, R_NamesSymbol, R_NilValue, Rf_getAttrib, Rf_install, SEXP, SEXPTYPE,
-    TYPEOF, VECTOR_ELT, XLENGTH,
+    ALTREP, DATAPTR_RO, R_CHAR, R_DimNamesSymbol, R_DimSymbol, R_NamesSymbol, R_NilValue, Rf_getAttrib, Rf_install,
+    SEXP, SEXPTYPE, TYPEOF, VECTOR_ELT, XLENGTH,
 };
 use faer::MatRef;
 use glassox_core::{Method, Packed, Route};
@@ -52,7 +52,7 @@ impl<'a> Object<'a> {
         })
     }
 
-    fn doubles(self) -> Option<&'a [f64]> {
+    pub fn doubles(self) -> Option<&'a [f64]> {
         // SAFETY: the type of the entries matches the kind, here and in the next three.
         unsafe { self.entries(REALSXP) }
     }
@@ -107,6 +107,19 @@ impl<'a> Object<'a> {
         };
         Some(MatRef::from_column_major_slice(values, rows, columns))
     }
+
+    /// `None` unless this is a square double matrix whose rows and columns have the same names, or none.
+    pub fn square_named_alike(self) -> Option<MatRef<'a, f64>> {
+        // SAFETY: R never changes its symbols. The names of a matrix are NULL, or a list of two that lasts as it does.
+        unsafe {
+            let is_square = matches!(self.attribute(R_DimSymbol).integers()?, &[rows, columns] if rows == columns);
+            let names = self.attribute(R_DimNamesSymbol);
+            // R stores each string once, so the same address is the same name.
+            let side = |side| Self(VECTOR_ELT(names.0, side), PhantomData).entries::<SEXP>(STRSXP);
+            let are_alike = || names.is(NILSXP) || (names.attribute(R_NamesSymbol).is(NILSXP) && side(0) == side(1));
+            (is_square && are_alike()).then(|| self.matrix())?
+        }
+    }
 }
 
 /// A list with names. It can be had only by borrowing from a [`List`], so no view of it outlives the call.
@@ -150,7 +163,7 @@ impl Arguments {
         self.entries().find(|(key, _)| key.to_bytes() == name.as_bytes()).map(|(_, value)| value)
     }
 
-    fn get(&self, name: &str) -> Object<'_> {
+    pub fn get(&self, name: &str) -> Object<'_> {
         self.find(name).unwrap_or_else(|| panic!("`{name}` is missing"))
     }
 

@@ -10,8 +10,12 @@ use super::Routine;
 use crate::arguments::Arguments;
 use crate::values::Value;
 
-pub const ROUTINES: &[Routine] =
-    &[("solve_path", solve_path), ("solve_paths", solve_paths), ("multipliers", multipliers)];
+pub const ROUTINES: &[Routine] = &[
+    ("solve_path", solve_path),
+    ("solve_paths", solve_paths),
+    ("solve_if_plain", solve_if_plain),
+    ("multipliers", multipliers),
+];
 
 fn solve_path(given: &Arguments, host: Host) -> Result<Value> {
     let covariance = covariance(given);
@@ -31,6 +35,33 @@ fn solve_paths(given: &Arguments, host: Host) -> Result<Value> {
     let paths = glassox_core::solve_paths(&problems, grid(given), edge_costs, &settings(given, None), host)?;
     let values: Vec<Value> = paths.iter().map(|path| path_value(path, size, given, host)).collect::<Result<_>>()?;
     Ok(Value::list(values.into_iter()))
+}
+
+/// Up to this size R's checks are a large share of a call, and a fit that fails costs little to repeat.
+const LARGEST_PLAIN: usize = 50;
+
+/// The one routine whose `s` and `lambda` R has not checked. It leaves all that needs a word to the user to R.
+fn solve_if_plain(given: &Arguments, host: Host) -> Result<Value> {
+    let (Some(s), Some(&[lambda])) = (given.get("s").square_named_alike(), given.get("lambda").doubles()) else {
+        return Ok(Value::null());
+    };
+    let (size, settings) = (s.nrows(), settings(given, None));
+    let is_small = (1..=LARGEST_PLAIN).contains(&size) && (16 * size * size) as f64 <= settings.memory_limit;
+    let is_clean = |j| s[(j, j)] >= 0.0 && (0..=j).all(|i| s[(i, j)].is_finite() && s[(i, j)] == s[(j, i)]);
+    if !(is_small && (0..size).all(is_clean) && (0.0..f64::INFINITY).contains(&lambda)) {
+        return Ok(Value::null());
+    }
+    let problem = Problem { covariance: Covariance::Stored(s), penalty: lasso_penalty(given) };
+    let path = glassox_core::solve_path(&problem, Grid::Given(&[lambda]), &settings, host)?;
+    let Some(point) = path.points.first().filter(|point| point.converged) else { return Ok(Value::null()) };
+    let [precision, covariance] = dense_matrices(&[&point.precision], size, given, host)?;
+    Ok(Value::record([
+        ("covariance", covariance),
+        ("precision", precision),
+        ("gap", Value::number(point.gap)),
+        ("converged", Value::flag(point.converged)),
+        ("sweeps", Value::integers([point.sweeps].into_iter())),
+    ]))
 }
 
 fn grid(given: &Arguments) -> Grid<'_> {
@@ -64,11 +95,7 @@ fn path_value(path: &Path, size: usize, given: &Arguments, host: Host) -> Result
     match given.optional("slices", Arguments::positions).filter(|_| path.failure.is_none()) {
         Some(slices) => {
             let matrices: Vec<&Packed> = slices.iter().map(|&slice| &path.points[slice].precision).collect();
-            let dense = dense_matrices(&matrices, size, host)?;
-            let attributes = given.list("dense_attributes");
-            fields.extend(
-                ["precision", "covariance"].into_iter().zip(dense.map(|array| array.with_attributes(&attributes))),
-            );
+            fields.extend(["precision", "covariance"].into_iter().zip(dense_matrices(&matrices, size, given, host)?));
         }
         None => fields.push(("precision", Value::packed_matrices(path.points.iter().map(|point| &point.precision)))),
     }
@@ -159,8 +186,8 @@ pub fn failure((lambda, error): &(f64, Error)) -> Result<Value> {
     Ok(Value::record([("kind", Value::text(kind)), ("lambda", Value::number(*lambda)), detail]))
 }
 
-/// The precisions and their inverses as two arrays.
-fn dense_matrices(matrices: &[&Packed], size: usize, host: Host) -> Result<[Value; 2]> {
+/// The precisions and their inverses as two arrays, with the `dense_attributes`.
+fn dense_matrices(matrices: &[&Packed], size: usize, given: &Arguments, host: Host) -> Result<[Value; 2]> {
     let shape = [size, size, matrices.len()];
     let (precisions, ()) = Value::array(&shape, |values| {
         for (matrix, dense) in matrices.iter().zip(values.chunks_exact_mut(size * size)) {
@@ -170,5 +197,6 @@ fn dense_matrices(matrices: &[&Packed], size: usize, host: Host) -> Result<[Valu
     })?;
     let (covariances, inverted) = Value::array(&shape, |values| invert_each(matrices, values, host))?;
     assert!(inverted, "a certified precision matrix could not be inverted");
-    Ok([precisions, covariances])
+    let attributes = given.list("dense_attributes");
+    Ok([precisions, covariances].map(|array| array.with_attributes(&attributes)))
 }

@@ -108,14 +108,16 @@ product_inflation <- function(residuals, weights, shared, by_pair, threads) {
 # for each variable, as far as they differ from it only by that `noise`, and by no more than two of its deviations.
 smooth_pairs <- function(ratios, noise) {
   p <- nrow(ratios)
-  ratios <- pmin(pmax(ratios, 0.01), 1e6)
-  diag(ratios) <- 0
+  diagonal <- seq(1, p^2, by = p + 1)
+  ratios[] <- pmin.int(pmax.int(ratios, 0.01), 1e6)
+  ratios[diagonal] <- 0
   means <- rowSums(ratios) / (p - 1)
-  fitted <- tcrossprod(means) / mean(means)
+  fitted <- tcrossprod(means / sqrt(mean(means)))
   misfit <- ratios / fitted - 1
-  diag(misfit) <- 0
+  misfit[diagonal] <- 0
   kept <- pmax(1 - noise / max(sum(misfit^2) / (p * (p - 1)), 1e-12), 0)
-  fitted * (1 + sign(misfit) * pmax(kept * abs(misfit), abs(misfit) - 2 * sqrt(noise)))
+  most <- 2 * sqrt(noise)
+  fitted * (1 + misfit - pmin.int(pmax.int((1 - kept) * misfit, -most), most))
 }
 
 # The evidence that lies this `share` of the way `from` one `to` another, on a log scale.

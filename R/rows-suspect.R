@@ -69,7 +69,8 @@ find_missing_codes <- function(x, whole) {
   codes <- lapply(columns, function(j) isolated_codes(x[!is.na(x[, j]), j], j %in% whole))
   # A small code might be a count. It is one only if no column of answers has the value next to it.
   answers <- x[, whole[colSums(abs(x[, whole, drop = FALSE]) > 9 & !x[, whole] %in% missing_codes, TRUE) == 0]]
-  is_apart <- function(code) sum(answers %in% code) > 1L && !any(answers %in% if (code < 0) -2 else 7)
+  times <- function(code) sum(x[, columns[vapply(codes, is.element, NA, el = code)]] %in% code)
+  is_apart <- function(code) times(code) > 1L && !any(answers %in% if (code < 0) -2 else 7)
   is_code <- function(code) code > 9 || code < -1 || is_apart(code)
   known <- Filter(is_code, unique(unlist(codes)))
   columns <- columns[vapply(codes, function(own) any(own %in% known), NA)]
@@ -93,15 +94,21 @@ isolated_codes <- function(values, is_whole) {
   }
   codes <- setdiff(codes, rest)
   span <- diff(range(rest))
-  if (is_whole && span <= 10 && length(rest) > span / 2 && !is_count(values, rest)) return(codes)
+  if (is_whole && is_scale(values, rest)) return(codes)
   distance <- pmax(codes - max(rest), min(rest) - codes)
   repeats <- tabulate(match(values, codes), length(codes))
   is_odd_sign <- codes < -1 & min(rest) >= 0 & repeats > 1L
   codes[is_odd_sign | (abs(codes) > 9 & distance > span & (repeats > 1L | abs(codes) > 99))]
 }
 
-# Counts thin out towards their largest value, and the top of a scale does not.
-is_count <- function(values, rest) min(rest) == 0 && max(rest) > 1 && sum(values == max(rest)) <= 2L
+# Whether the distinct `answers` among some `values` fill a short scale. Counts thin out towards their largest value,
+# and the top of a scale does not.
+is_scale <- function(values, answers) {
+  top <- max(answers)
+  points <- top - min(answers) + 1
+  is_count <- min(answers) == 0 && top > 1 && sum(values == top) <= 2L
+  points <= 11 && length(answers) > 0.7 * points && !is_count
+}
 
 # A random walk moves little from row to row beside its spread, both up and down, and its steps do not undo each other.
 find_levels <- function(x, identifiers) {
@@ -110,8 +117,10 @@ find_levels <- function(x, identifiers) {
   steps <- diff(x)
   means <- function(m) colMeans(m, na.rm = TRUE)
   roughness <- means(steps^2) / means((x - spread(means(x), x))^2)
-  # The bound is about the 99th percentile of a random walk's, which falls with the number of rows.
-  slow <- setdiff(which(roughness < pmin(60 / colSums(!is.na(steps)), 0.25)), identifiers)
+  # A random walk's falls with the number of rows. The bounds are about its 99th and 90th percentiles: a few slow
+  # columns are common in a sorted table, and so need the lower one.
+  below <- function(bound) setdiff(which(roughness < pmin(bound / colSums(!is.na(steps)), 0.25)), identifiers)
+  slow <- if (length(below(60)) > ncol(x) / 2) below(60) else below(25)
   if (length(slow) < 2L) return(NULL)
   steps <- steps[, slow, drop = FALSE]
   undoing <- means(steps[-1L, , drop = FALSE] * steps[-nrow(steps), , drop = FALSE]) / means(steps^2)

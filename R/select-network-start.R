@@ -49,8 +49,8 @@ starting_gamma <- 0.25
 # With many variables, the search adds edges much faster than the path does, if there is memory for it. Where the lasso
 # confirms its edges, it needs even less of a start.
 is_start_found <- function(score, last, is_confirmed) {
-  is_large <- last$p > if (is_confirmed) 100L else 500L
-  is_enough <- is_large && last$edges[1L] > last$p / 4 && 16 * last$p^2 <= memory_limit()
+  enough <- if (is_confirmed) c(variables = 100, edges_each = 0.1) else c(variables = 500, edges_each = 0.25)
+  is_enough <- all(c(last$p, last$edges[1L] / last$p) > enough) && 16 * last$p^2 <= memory_limit()
   is_enough || anyNA(score) || sum(score[-seq_len(first_minimum(score))] > min(score)) >= 2L
 }
 

@@ -42,6 +42,7 @@ call_without_data <- function(call) {
 check_fit <- function(fit, arg = "fit") {
   if (missing(fit)) missing_argument_error(arg)
   if (!inherits(fit, "glassox") || !is.list(fit)) {
+    refuse_sibling(fit, arg)
     input_error("`", arg, "` must be a result of glassox() or of a selection, not ", describe_value(fit), ".")
   }
   if (!is_number(fit$format_version) || fit$format_version != fit_format_version) {

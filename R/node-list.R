@@ -34,9 +34,15 @@
 #' @export
 node_list <- function(fit, lambda = NULL, groups = NULL) {
   with_memory_errors({
-    as_node_list(node_frame(fit_at(fit, lambda), groups))
+    if (missing(fit)) missing_argument_error("fit")
+    as_node_list(node_table(fit, lambda, groups))
   })
 }
+
+node_table <- function(fit, lambda, groups) UseMethod("node_table")
+
+#' @export
+node_table.default <- function(fit, lambda, groups) node_frame(fit_at(fit, lambda), groups)
 
 as_node_list <- function(frame) structure(frame, class = c("glassox_nodes", "data.frame"))
 

@@ -6,6 +6,8 @@ slow_calls <- list(
   one_thread = function() glassox(S = slow_s, lambda = slow_path, method = "glasso", threads = 1),
   dpglasso = function() dpglasso(slow_s, rho = 1e-5, outer.Maxiter = 1e6, outer.tol = 1e-9),
   pglasso = function() pglasso(slow_s, rho = 1e-5, outer.Maxiter = 1e6, outer.tol = 1e-9),
+  joint = function() joint_glasso(S = list(slow_s, slow_s^3), lambda1 = slow_path, lambda2 = 0.001),
+  latent = function() latent_glasso(S = slow_s, lambda = 1e-4, mu = 1e-3, tol = 1e-14),
   wide = function() glassox(chain_data(50, 4000), 0.3 * 0.999^(1:500)),
   kendall = function() glassox(chain_data(2000, 1000), 1, correlation = "kendall")
 )

@@ -9,9 +9,8 @@ usage <- "make soak ARGS='...' takes these words:
 "
 
 library(glassox)
-for (file in c("tests/testthat/helper-oracles.R", "tools/soak/draw.R", "tools/soak/judge.R", "tools/soak/problems.R")) {
-  source(file)
-}
+for (helper in c("oracles", "models")) source(paste0("tests/testthat/helper-", helper, ".R"))
+for (part in c("draw", "judge", "models", "problems")) source(paste0("tools/soak/", part, ".R"))
 
 settings <- list(count = 1e5, first = 1, processes = 2, log = "")
 for (word in commandArgs(trailingOnly = TRUE)) {

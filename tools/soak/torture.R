@@ -24,9 +24,8 @@ jump <- function() {
 }
 
 record_calls <- function() {
-  for (file in c("tests/testthat/helper-oracles.R", file.path("tools/soak", c("draw.R", "judge.R", "problems.R")))) {
-    source(file)
-  }
+  for (helper in c("oracles", "models")) source(paste0("tests/testthat/helper-", helper, ".R"))
+  for (part in c("draw", "judge", "models", "problems")) source(paste0("tools/soak/", part, ".R"))
   calls <- list()
   keep <- function(routine, arguments, threads) {
     arguments <- as.list(arguments)

@@ -1,1 +1,9 @@
 //! The siblings of the plain model: several groups, and hidden factors.
+
+mod anderson;
+mod joint;
+mod latent;
+mod pace;
+
+pub use joint::{Coupling, JointPath, JointPoint, JointProblem, solve_joint};
+pub use latent::{LatentPoint, LatentProblem, LowRank, best_low_rank, solve_latent};

@@ -1,0 +1,74 @@
+# Maximum likelihood for a known graph beside a known number of hidden factors, by EM. The best factors for a sparse
+# part have a closed form, and the next sparse part is the plain refit to what they leave of S.
+
+# The `count` strongest directions in which `s` exceeds the inverse of a packed `precision`, or all that are above
+# `floor` if there is no `count`. Their `values` are the ratios of the two variances. The tcrossprod() of the `loadings`
+# is the excess.
+excess_directions <- function(s, precision, floor, threads, count = NULL) {
+  repeat {
+    found <- native_low_rank(s, precision, floor, threads)
+    above <- sum(found$values > floor)
+    if (is.null(count) || above >= count || floor <= 1) break
+    floor <- max(0.9 * min(floor, found$values[count], na.rm = TRUE), 1)
+  }
+  kept <- seq_len(min(above, count))
+  vectors <- found$vectors[, kept, drop = FALSE]
+  list(values = found$values[kept], loadings = vectors * spread(sqrt(found$values[kept] - 1), vectors))
+}
+
+# The `network`, a plain fit at one penalty, refitted on its graph, and the `loadings` that were taken out of `s` for
+# that. The `objective` is that of the whole model. It `is_settled` if the last step gained less than `tol` a variable.
+refit_beside_factors <- function(network, s, count, threads, tol = network$settings$tol) {
+  fitted <- s + diag(fit_ridge(network) * diag(s), nrow(s))
+  entries <- function(from, to) fitted[cbind(from, to)]
+  factors <- excess_directions(fitted, network$precisions[[1L]], 2, threads, count)
+  objective <- Inf
+  for (step in seq_len(network$settings$max_sweeps)) {
+    loadings <- factors$loadings
+    left <- list(S = fitted - tcrossprod(loadings), settings = network$settings)
+    refitted <- refit_graphs(left, threads, FALSE, network$precisions)[[1L]]
+    if (!is.null(refitted$failure)) return(refitted["failure"])
+    sparse <- network$precisions[[1L]] <- refitted$precision[[1L]]
+    factors <- excess_directions(fitted, sparse, max(0.9 * min(factors$values, 1e3), 1), threads, count)
+    before <- objective
+    objective <- packed_trace(sparse, entries) - refitted$log_det - sum(factors$values - 1 - log(factors$values))
+    if (before - objective <= tol * network$p) break
+  }
+  is_settled <- before - objective <= tol * network$p
+  list(network = network, refitted = refitted, loadings = loadings, objective = objective, is_settled = is_settled)
+}
+
+# A result of refit_beside_factors() as a `glassox_latent`.
+as_latent <- function(found, s, method) {
+  network <- with_refit(found$network, found$refitted)
+  if (!found$is_settled) {
+    network$converged <- FALSE
+    glassox_warning(
+      "glassox_not_converged", "The factors did not converge in ", count_of(network$settings$max_sweeps, "step"),
+      ". The data can hardly tell them from the edges. Use fewer factors, or raise `max_sweeps`."
+    )
+  }
+  images <- as.matrix(as_sparse_matrix(network$precisions[[1L]], NULL) %*% found$loadings)
+  if (ncol(images) > 0L) {
+    turn <- eigen(crossprod(found$loadings, images), symmetric = TRUE)
+    images <- images %*% turn$vectors / spread(sqrt(1 + turn$values), images)
+  }
+  replace(new_latent(network, s, images, method), "objective", found$objective)
+}
+
+#' @rdname latent-methods
+#' @export
+refit.glassox_latent <- function(fit, lambda = NULL, threads = getOption("glassox.threads", 2),
+                                 progress = interactive(), ...) {
+  with_memory_errors({
+    refuse_unused("refit", ...)
+    check_flag(progress, "progress")
+    found <- refit_beside_factors(sparse_fit(fit, lambda), fit$S, ncol(fit$loadings), check_threads(threads))
+    if (!is.null(found$failure)) refit_failure(found$failure, fit$network)
+    found$network[selection_fields] <- NULL
+    class(found$network) <- "glassox"
+    refitted <- as_latent(found, fit$S, list())
+    refitted$lambda <- refitted$network$lambda <- 0
+    refitted
+  })
+}

@@ -35,7 +35,7 @@ test: needs-test library ## run the Rust and R tests, and those of the build scr
 acceptance: needs-acceptance library ## run the hard matrices, users' tables, real rows and handovers in SHARED
 	failed=0; for checks in run frames real_data handovers; do \
 	  echo "== $$checks =="; $(RSCRIPT) "$(SHARED)/acceptance/$$checks.R" || failed=1; \
-	done; exit $$failed
+	done; echo "== models =="; $(RSCRIPT) tools/accept-models.R "$(SHARED)/acceptance/models.R" || failed=1; exit $$failed
 
 soak: needs-test library ## fit 100,000 random problems; ARGS=help lists the options
 	$(RSCRIPT) tools/soak/run.R $(ARGS)

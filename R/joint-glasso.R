@@ -23,8 +23,8 @@
 #'   positive number for each group.
 #' @param penalize_diagonal Whether `lambda1` applies to the diagonal.
 #' @param fuse_diagonal Whether `lambda2` does. By default it does if the penalty is `"fused"` or `lambda1` does.
-#' @param standardize,correlation,missing,case_weights As for [glassox()], within each group. `missing = "em"` needs
-#'   enough rows in each for an unpenalised estimate.
+#' @param standardize,correlation,missing,case_weights,covariates As for [glassox()], within each group. `missing =
+#'   "em"` needs enough rows in each for an unpenalised estimate.
 #' @param tol The largest acceptable duality gap, divided by the number of variables and the sum of the weights.
 #'   Rounding error keeps it from being proved below about `1e-13`.
 #' @inheritParams glassox
@@ -45,7 +45,7 @@
 joint_glasso <- function(x = NULL, by = NULL, lambda1, lambda2, ..., S = NULL, n = NULL, # nolint: object_name_linter.
                          penalty = c("fused", "group"), group_weights = "equal", penalize_diagonal = FALSE,
                          fuse_diagonal = NULL, standardize = TRUE, correlation = "pearson", missing = "fail",
-                         case_weights = NULL, tol = 1e-9, max_sweeps = 1000,
+                         case_weights = NULL, covariates = NULL, tol = 1e-9, max_sweeps = 1000,
                          threads = getOption("glassox.threads", 2), progress = interactive()) {
   with_memory_errors({
     refuse_unused("joint_glasso", ...)
@@ -58,7 +58,7 @@ joint_glasso <- function(x = NULL, by = NULL, lambda1, lambda2, ..., S = NULL, n
     bar <- progress_bar(check_flag(progress, "progress"), "Fitting")
     on.exit(bar$close())
 
-    inputs <- group_inputs(x, by, S, n, case_weights, settings, threads)
+    inputs <- group_inputs(x, by, S, n, case_weights, covariates, settings, threads)
     joint$weights <- check_group_weights(group_weights, inputs)
     count <- length(lambda1)
     bytes <- count * length(inputs) * (16 * inputs[[1L]]$p + 500)

@@ -1,28 +1,27 @@
 # From the arguments of a model of several groups to a covariance_input() for each.
 
-# A list that is named by group.
-group_inputs <- function(x, by, s, n, case_weights, settings, threads) {
+# A list that is named by group. `from_rows(data, n)` makes the input of one group's observations.
+group_inputs <- function(x, by, s, n, case_weights, covariates, settings, threads,
+                         from_rows = function(data, n) observations_input(data, n, settings, threads)) {
   if (is.null(x) == is.null(s)) {
     input_error(
       "Give either `x` and `by`, the observations and their groups, or `S`, a list with a matrix for each group",
       if (is.null(x)) "." else ", but not both. With `S`, name the other arguments."
     )
   }
-  if (is.null(s)) check_data_settings(settings)
-  parts <- if (is.null(s)) {
-    split_observations(grouped_observations(x, by, case_weights, settings))
+  if (is.null(s)) {
+    check_data_settings(settings)
+    parts <- split_observations(grouped_observations(x, by, case_weights, settings, covariates))
+    make <- from_rows
   } else {
-    listed_matrices(s, by)
+    parts <- listed_matrices(s, by)
+    make <- function(s, n) {
+      check_positive_variances(covariance_input(NULL, s, n, case_weights, settings, threads, covariates))
+    }
   }
   sizes <- if (!is.null(n)) per_group(n, "n", names(parts), lower = 1)
   inputs <- map_groups(stats::setNames(nm = names(parts)), function(label) {
-    part <- parts[[label]]
-    input <- if (is.null(s)) {
-      observations_input(part, sizes[[label]], settings, threads)
-    } else {
-      check_positive_variances(covariance_input(NULL, part, sizes[[label]], case_weights, settings, threads))
-    }
-    check_fixed_covariance(input)
+    check_fixed_covariance(make(parts[[label]], sizes[[label]]))
   })
   check_same_variables(lapply(inputs, `[[`, "variables"), vapply(inputs, `[[`, 0L, "p"), "S")
   inputs

@@ -12,8 +12,8 @@
 #' @param lambda The penalty on the edges: one number.
 #' @param mu The penalty on the factors: one positive number. A large one leaves none, and gives the fit of [glassox()].
 #' @param penalize_diagonal Whether `lambda` applies to the diagonal.
-#' @param standardize,correlation,missing,case_weights As for [glassox()]. `missing = "em"` needs enough rows for an
-#'   unpenalised estimate.
+#' @param standardize,correlation,missing,case_weights,covariates As for [glassox()]. `missing = "em"` needs enough rows
+#'   for an unpenalised estimate.
 #' @param tol The largest acceptable duality gap, divided by the number of variables. Rounding error keeps it from being
 #'   proved below about `1e-13`.
 #' @param max_sweeps The most steps, each of which is a graphical lasso, and the most iterations of EM.
@@ -38,7 +38,7 @@
 #' @export
 latent_glasso <- function(x = NULL, lambda, mu, ..., S = NULL, n = NULL, # nolint: object_name_linter.
                           penalize_diagonal = FALSE, standardize = TRUE, correlation = "pearson", missing = "fail",
-                          case_weights = NULL, tol = 1e-9, max_sweeps = 1000,
+                          case_weights = NULL, covariates = NULL, tol = 1e-9, max_sweeps = 1000,
                           threads = getOption("glassox.threads", 2), progress = interactive()) {
   with_memory_errors({
     refuse_unused("latent_glasso", ...)
@@ -51,7 +51,7 @@ latent_glasso <- function(x = NULL, lambda, mu, ..., S = NULL, n = NULL, # nolin
     bar <- progress_bar(check_flag(progress, "progress"), "Fitting")
     on.exit(bar$close())
 
-    input <- formed_input(covariance_input(x, S, n, case_weights, settings, threads), threads)
+    input <- formed_input(covariance_input(x, S, n, case_weights, settings, threads, covariates), threads)
     point <- native_latent_glasso(
       input$s, lambda, mu, settings$penalize_diagonal, settings$tol, settings$max_sweeps, threads, bar$update
     )

@@ -27,7 +27,6 @@ explained_shares <- function(fit) colMeans(standard_loadings(fit)^2)
 describe_latent <- function(fit) {
   network <- sparse_fit(fit)
   rank <- ncol(fit$low_rank)
-  sizes <- c(count_of(fit$p, "variable"), if (!is.null(fit[["n"]])) count_of(round(fit[["n"]]), "observation"))
   factors <- if (rank == 0L) {
     "No hidden factor was found."
   } else {
@@ -38,7 +37,7 @@ describe_latent <- function(fit) {
   }
   if (!is.null(fit[["method"]])) return(c(describe_fit(network), "", strwrap(paste(fit$method, factors))))
   c(
-    paste0("Graphical lasso with hidden factors: ", paste(sizes, collapse = ", ")), describe_data(network),
+    paste("Graphical lasso with hidden factors:", describe_size(fit)), describe_data(network),
     describe_estimator(network), strwrap(factors), if (!fit$converged) "Not converged."
   )
 }

@@ -46,7 +46,8 @@ joint_shrink <- function(entries, problem, step = 1) {
 joint_objective <- function(thetas, problem) {
   entries <- as_entries(thetas)
   apart <- function(k) rowSums(abs(entries - entries[, k])) / 2
-  coupled <- if (problem$penalty == "group") sqrt(rowSums(entries^2)) else Reduce(`+`, lapply(seq_along(thetas), apart))
+  is_fused <- problem$penalty == "fused"
+  coupled <- if (is_fused) Reduce(`+`, lapply(seq_along(thetas), apart)) else sqrt(rowSums(entries^2))
   misfit <- colSums(entries * as_entries(problem$s)) - vapply(as_matrices(entries), log_determinant, 0)
   sum(problem$weights * misfit) + sum(problem$sparsity * abs(entries)) + sum(problem$similarity * coupled)
 }

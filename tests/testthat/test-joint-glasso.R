@@ -109,13 +109,15 @@ test_that("each group's S is the one that glassox() makes of its rows", {
   cases <- list(
     list(x = three$x, correlation = "kendall"), list(x = three$x, standardize = FALSE),
     list(x = gappy, missing = "pairwise"), list(x = gappy, missing = "em"), list(x = gappy, missing = "complete"),
-    list(x = round(three$x / 2), correlation = "polychoric"), list(x = three$x, case_weights = weights)
+    list(x = round(three$x / 2), correlation = "polychoric"), list(x = three$x, case_weights = weights),
+    list(x = three$x, covariates = weights), list(x = three$x, correlation = "t")
   )
   rows <- three$by == "c"
   for (case in cases) {
     fit <- do.call(fit_three, case)
     case$x <- case$x[rows, ]
     case$case_weights <- case$case_weights[rows]
+    case$covariates <- case$covariates[rows]
     expect_equal(fit$groups$c$S, do.call(s_from, case), tolerance = 1e-6)
     expect_joint_certified(fit)
   }

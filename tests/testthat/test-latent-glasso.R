@@ -71,7 +71,7 @@ test_that("S is the one that glassox() makes", {
   gappy <- with_gaps(two_factors, 0.05)
   cases <- list(
     list(gappy, missing = "pairwise", correlation = "spearman"), list(gappy, missing = "em"),
-    list(as.data.frame(two_factors), case_weights = rep(1:2, 100))
+    list(as.data.frame(two_factors), case_weights = rep(1:2, 100)), list(two_factors, covariates = gl(4, 50))
   )
   for (case in cases) {
     fit <- do.call(latent_glasso, c(case, lambda = 0.1, mu = 0.3))

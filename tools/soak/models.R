@@ -6,9 +6,12 @@ draw_model_options <- function(p) draw_solver_options(p)[c("penalize_diagonal", 
 draw_grouped_call <- function(p, groups) {
   arguments <- draw_data_arguments(p)
   rows <- sample.int(nrow(arguments$x), groups * nrow(arguments$x), replace = TRUE)
-  arguments$x <- arguments$x[rows, , drop = FALSE]
-  arguments$case_weights <- arguments$case_weights[rows]
-  c(arguments, list(by = sample(letters[seq_len(groups)], length(rows), replace = TRUE, prob = stats::runif(groups) + 1)))
+  for (name in intersect(c("x", "case_weights", "covariates"), names(arguments))) {
+    values <- arguments[[name]]
+    arguments[[name]] <- if (is.null(dim(values))) values[rows] else values[rows, , drop = FALSE]
+  }
+  shares <- stats::runif(groups) + 1
+  c(arguments, list(by = sample(letters[seq_len(groups)], length(rows), replace = TRUE, prob = shares)))
 }
 
 # As judge_estimate(). `thetas` must be positive definite, `proved()` is plain R's gap, and `excess()` is how far a
@@ -52,8 +55,10 @@ fit_groups <- function(p) {
     thetas <- estimates_of(fit, k)
     problem <- problem_of_joint(fit, fit$lambda[k])
     judge_model(thetas, fit$gap[k], function() joint_duality_gap(thetas, problem), function() {
-      closer <- do.call(joint_glasso, replace(arguments, c("lambda1", "tol", "max_sweeps"), list(fit$lambda[k], 1e-14, 2000)))
-      if (!identical(closer$groups[[1]]$S, fit$groups[[1]]$S)) return(0)
+      closer <- joint_glasso(
+        S = problem$s, lambda1 = fit$lambda[k], lambda2 = fit$lambda2, penalty = fit$penalty, tol = 1e-14,
+        group_weights = fit$weights, penalize_diagonal = arguments$penalize_diagonal, fuse_diagonal = fit$fuse_diagonal
+      )
       (joint_objective(thetas, problem) - joint_objective(estimates_of(closer, 1), problem)) / fit$p / sum(fit$weights)
     })
   }, NA)

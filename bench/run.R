@@ -9,7 +9,8 @@ settings <- parse_settings(arguments[-1])
 sections <- switch(
   arguments[1],
   bench = list(
-    speed = bench_speed, threads = bench_threads, small = bench_small, accuracy = bench_accuracy,
+    speed = bench_speed, earlier = bench_earlier,
+    threads = bench_threads, small = bench_small, accuracy = bench_accuracy,
     stars = bench_stars, scale = bench_scale, data = bench_data, network = bench_network, recovery = bench_recovery,
     coverage = bench_coverage,
     resampling = bench_resampling, level = bench_level, frequencies = bench_frequencies
@@ -21,7 +22,8 @@ sections <- switch(
 )
 
 cat(hardware(), "\n")
-for (name in choose_from(names(sections), settings$sections, if (settings$quick) names(sections)[1])) {
+default <- if (!is.null(settings$against)) "earlier" else if (settings$quick) names(sections)[1]
+for (name in choose_from(names(sections), settings$sections, default)) {
   cat("\n==", name, "==\n")
   sections[[name]](settings)
 }

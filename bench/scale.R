@@ -40,7 +40,7 @@ record_wide <- function(settings, name, method, x, lambda, p = ncol(x)) {
 bench_leukaemia <- function(settings) {
   x <- try_workload("ALL", leukaemia_data)
   if (is.null(x)) return()
-  for (lambda in c(0.8, 0.7, 0.6, 0.5)) record_wide(settings, "ALL", "auto", x, lambda)
+  for (lambda in c(0.8, 0.7, 0.6, 0.5, 0.3)) record_wide(settings, "ALL", "auto", x, lambda)
   record_wide(settings, "ALL", "auto", most_variable(x, 5000), NULL)
   record_wide(settings, "ALL", "dpglasso", x, 0.6)
 }

@@ -2,14 +2,15 @@
 
 usage <- "make bench ARGS='...' and make paper ARGS='...' take these words, where lists have commas:
 
-  sections=   bench: speed,threads,small,accuracy,stars,scale,data,network,recovery,coverage
+  sections=   bench: speed,earlier,threads,small,accuracy,stars,scale,data,network,recovery,coverage
               paper: synthetic,colon,noisy,textbook,zeros
-  workloads=  speed, threads, accuracy: names in bench/workloads.R
+  workloads=  speed, earlier, threads, accuracy: names in bench/workloads.R
               scale: ALL,chain,tree,grid,random        synthetic, textbook: type1,type2
   solvers=    speed: names in bench/solvers.R, or the groups ours and peers
   p=, n=      sizes for stars, scale, synthetic, textbook and noisy; p=all runs all the paper's
   cap=        seconds that another package may take on a workload (default 120); scale allows any run twice that
   quick       speed: only glassox's default, beside the recorded times of the others; records nothing
+  against=    earlier: the commit to time this checkout against; with no sections=, only that section runs
   resume      skip what is already recorded
   peers=      an R library with more packages to compare: glassoFast, QUIC, dpglasso, a newer huge
   out=        the folder of the CSV files (default vignettes/results)
@@ -24,7 +25,7 @@ parse_settings <- function(words) {
     settings[[name]] <- switch(
       name,
       quick = , resume = TRUE,
-      out = , peers = , data = value,
+      out = , peers = , against = , data = value,
       cap = as.numeric(value),
       sections = , workloads = , solvers = , p = , n = strsplit(value, ",")[[1]],
       {

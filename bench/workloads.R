@@ -67,6 +67,7 @@ colon_correlations <- function(folder) {
 workloads <- function(folder) {
   list(
     bfi = function() geometric_path(cor(questionnaire()), 0.01, 100),
+    spi = function() geometric_path(cor(package_data("spi", "psychTools")[11:145]), 0.01, 50),
     type1_200 = function() paper_path(cov(model_data(type1_precision, 200, 50))),
     type2_500 = function() paper_path(cov(model_data(type2_precision, 500, 200))),
     stock = function() geometric_path(cor(diff(log(package_data("stockdata", "huge")$data))), 0.02, 20),

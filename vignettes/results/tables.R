@@ -2,7 +2,7 @@
 
 read_results <- function(section, folder = "results") {
   file <- file.path(folder, paste0(section, ".csv"))
-  classes <- if (section %in% c("speed", "small")) c(version = "character") else NA
+  classes <- switch(section, speed = , small = c(version = "character"), earlier = c(commit = "character"), NA)
   if (file.exists(file)) read.csv(file, colClasses = classes)
 }
 
@@ -67,6 +67,14 @@ variants_table <- function(rows, solvers) {
 peers_table <- function(rows) {
   peers <- rows[match(intersect(baseline_solvers, rows$solver), rows$solver), ]
   head(variants_table(rows, setNames(peers$solver, peer_label(peers))), -1)
+}
+
+earlier_table <- function(rows) {
+  labelled(
+    Workload = rows$workload, Seconds = figure(rows$seconds), Sweeps = rows$sweeps, Commit = rows$commit,
+    `Its seconds` = figure(rows$its_seconds), `Its sweeps` = rows$its_sweeps,
+    Ratio = figure(rows$its_seconds / rows$seconds)
+  )
 }
 
 threads_table <- function(rows) {

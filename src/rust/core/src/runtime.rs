@@ -269,16 +269,6 @@ impl Runtime<'_> {
         (0..self.threads()).map(|_| make()).collect()
     }
 
-    /// The old name of [`Runtime::distribute`].
-    pub fn share<S: Send, I: Send>(
-        &self,
-        scratch: &mut [S],
-        items: impl Iterator<Item = I> + Send,
-        task: impl Fn(&mut S, I) -> Result<()> + Sync,
-    ) -> Result<()> {
-        self.distribute(scratch, items, task)
-    }
-
     /// Deals the items out to as many threads as there are `scratch` spaces.
     pub fn distribute<S: Send, I: Send>(
         &self,

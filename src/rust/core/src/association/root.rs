@@ -68,7 +68,7 @@ pub fn resampled_covariances(
     let results = matrices.chunks_exact_mut(size * size).zip(margins.chunks_exact_mut(size));
     host.run(resamples.len() * sample.values.len() * size / 256, |runtime| {
         let mut roots = runtime.scratch(Vec::<f64>::new);
-        runtime.share(&mut roots, resamples.iter().zip(results), |root, (drawn, (matrix, margins))| {
+        runtime.distribute(&mut roots, resamples.iter().zip(results), |root, (drawn, (matrix, margins))| {
             let (used, weights) = tally(sample, drawn);
             let squares = drawn.iter().map(|&row| sample.weights[row].powi(2)).sum();
             let rows = Rows::new(sample, &weights, squares, standardize);

@@ -99,7 +99,7 @@ pub fn fill_pairs<S: Send>(
 ) -> Result<()> {
     let size = result.ncols();
     let columns: Vec<_> = result.as_mut().col_iter_mut().enumerate().collect();
-    runtime.share(&mut runtime.scratch(scratch), columns.into_iter(), |scratch, (j, mut column)| {
+    runtime.distribute(&mut runtime.scratch(scratch), columns.into_iter(), |scratch, (j, mut column)| {
         (j..size).try_for_each(|i| {
             column[i] = entry(scratch, i, j);
             runtime.check()

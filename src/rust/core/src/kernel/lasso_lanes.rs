@@ -4,14 +4,12 @@
 use pulp::{Simd, WithSimd};
 
 use super::lasso::{Effort, Passes};
-use crate::linalg::lanes::Lanes;
+use crate::linalg::lanes::{Lanes, is_wide};
 use crate::linalg::matrix::Square;
 use crate::linalg::real::Real;
 use crate::linalg::shuffle::Shuffler;
 use crate::linalg::vector::dispatch;
 
-/// The coordinates whose sums are held in registers together.
-const ROWS: usize = 6;
 /// With more, the noise of the shuffled order builds up where one factor dominates.
 const MOST_MOMENTUM: f64 = 0.8;
 
@@ -69,24 +67,30 @@ impl<T: Real> WithSimd for Descent<'_, T> {
     type Output = Passes;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) -> Passes {
-        let mut passes = Passes::default();
-        loop {
-            self.shuffler.shuffle(&mut self.lassos.order);
-            self.add_momentum(passes.count);
-            if !passes.record(self.pass(simd), self.effort) {
-                break;
-            }
-        }
-        self.catch_up(simd);
-        passes
+    fn with_simd<S: Simd>(self, simd: S) -> Passes {
+        if is_wide::<S, T>() { self.descend::<S, 3>(simd) } else { self.descend::<S, 6>(simd) }
     }
 }
 
 impl<'a, T: Real> Descent<'a, T> {
+    /// The sums of so many `ROWS` are held in registers together.
+    #[inline(always)]
+    fn descend<S: Simd, const ROWS: usize>(mut self, simd: S) -> Passes {
+        let mut passes = Passes::default();
+        loop {
+            self.shuffler.shuffle(&mut self.lassos.order);
+            self.add_momentum(passes.count);
+            if !passes.record(self.pass::<S, ROWS>(simd), self.effort) {
+                break;
+            }
+        }
+        self.catch_up::<S, ROWS>(simd);
+        passes
+    }
+
     /// The columns of a group of coordinates. A short group repeats its last.
     #[inline(always)]
-    fn columns(gram: &'a Square<T>, group: &[u32]) -> [&'a [T]; ROWS] {
+    fn columns<const ROWS: usize>(gram: &'a Square<T>, group: &[u32]) -> [&'a [T]; ROWS] {
         let mut columns: [&[T]; ROWS] = [&[]; ROWS];
         for (n, column) in columns.iter_mut().enumerate() {
             *column = &gram.column(group[n.min(group.len() - 1)] as usize)[..gram.size()];
@@ -113,11 +117,11 @@ impl<'a, T: Real> Descent<'a, T> {
     }
 
     #[inline(always)]
-    fn pass<S: Simd>(&mut self, simd: S) -> f64 {
+    fn pass<S: Simd, const ROWS: usize>(&mut self, simd: S) -> f64 {
         let Rows { lower, upper, fitted, steps, order, .. } = self.lassos.rows();
         let (beta, mut moved) = (&mut self.beta[..self.gram.size()], Lanes::ZERO);
         for group in order.chunks(ROWS) {
-            let columns = Self::columns(self.gram, group);
+            let columns = Self::columns::<ROWS>(self.gram, group);
             let mut sums = [Lanes::ZERO; ROWS];
             for (k, beta) in beta.iter().enumerate() {
                 for n in 0..ROWS {
@@ -145,11 +149,11 @@ impl<'a, T: Real> Descent<'a, T> {
 
     /// A fitted value is as the last pass found it. This adds the steps that have been taken since.
     #[inline(always)]
-    fn catch_up<S: Simd>(&mut self, simd: S) {
+    fn catch_up<S: Simd, const ROWS: usize>(&mut self, simd: S) {
         let Rows { fitted, steps, order, .. } = self.lassos.rows();
         let steps = &steps[..self.gram.size()];
         for (first, group) in (0..).step_by(ROWS).zip(order.chunks(ROWS)) {
-            let columns = Self::columns(self.gram, group);
+            let columns = Self::columns::<ROWS>(self.gram, group);
             let mut sums = [Lanes::ZERO; ROWS];
             for k in order[first..].iter().map(|&k| k as usize) {
                 let step = &steps[k];

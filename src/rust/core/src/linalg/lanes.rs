@@ -10,6 +10,11 @@ use super::simd::LANES;
 #[repr(align(64))]
 pub struct Lanes<T, const N: usize = LANES>(pub [T; N]);
 
+/// Whether one set of lanes takes over two registers, so that a kernel can hold only half as many sums.
+pub const fn is_wide<S: Simd, T: Real>() -> bool {
+    size_of::<Lanes<T>>() > 2 * size_of::<T::Vector<S>>()
+}
+
 impl<T: Real, const N: usize> Lanes<T, N> {
     pub const ZERO: Self = Self([T::ZERO; N]);
 

@@ -2,7 +2,7 @@
 
 use pulp::{Simd, WithSimd};
 
-use crate::linalg::lanes::Lanes;
+use crate::linalg::lanes::{Lanes, is_wide};
 use crate::linalg::matrix::Graph;
 use crate::linalg::real::Real;
 use crate::linalg::vector::LANES;
@@ -29,8 +29,8 @@ impl<T: Real> WithSimd for Multiplication<'_, T> {
             let mut sums = [Lanes::ZERO; 4];
             let (groups, rest) = pulp::as_arrays::<4, _>(edges);
             for group in groups {
-                for (sum, &(k, value)) in sums.iter_mut().zip(group) {
-                    sum.add_scaled(simd, value, &vectors[k as usize]);
+                for (n, &(k, value)) in group.iter().enumerate() {
+                    sums[if is_wide::<S, T>() { n % 2 } else { n }].add_scaled(simd, value, &vectors[k as usize]);
                 }
             }
             let mut sum = Lanes::ZERO.plus(simd, diagonal, own);
@@ -72,6 +72,8 @@ pub fn inner_products<S: Simd, T: Real>(simd: S, left: &[Lanes<T>], right: &[Lan
     // As many sums at a time as the registers hold.
     if size_of::<T::Vector<S>>() >= size_of::<Lanes<T>>() {
         inner_products_by::<S, T, LANES>(simd, left, right)
+    } else if is_wide::<S, T>() {
+        inner_products_by::<S, T, 2>(simd, left, right)
     } else {
         inner_products_by::<S, T, 4>(simd, left, right)
     }

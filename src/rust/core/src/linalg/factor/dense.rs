@@ -14,6 +14,12 @@ use crate::linalg::matrix::Square;
 use crate::runtime::Runtime;
 
 const PANEL: usize = 96;
+const FEWEST_PANELS: usize = 16;
+
+/// A product packs its operands first, which wider panels repay better. They must stay many, for the threads.
+fn panel_width(size: usize) -> usize {
+    PANEL * (size / (FEWEST_PANELS * PANEL)).clamp(1, 4)
+}
 
 /// Overwrites the lower triangle with its factor, and says whether the matrix is positive definite.
 pub fn cholesky_in_place(mut matrix: MatMut<f64>) -> bool {
@@ -32,9 +38,9 @@ pub fn solve_with_root(root: MatRef<f64>, values: &mut [f64]) {
 
 /// Splits a square matrix into panels of columns, each from its diagonal down, with the index of its first column.
 pub fn lower_panels<T>(mut rest: MatMut<'_, T>) -> Vec<(usize, MatMut<'_, T>)> {
-    let mut panels = Vec::new();
-    for first in (0..rest.ncols()).step_by(PANEL) {
-        let width = PANEL.min(rest.ncols());
+    let (mut panels, widest) = (Vec::new(), panel_width(rest.ncols()));
+    for first in (0..rest.ncols()).step_by(widest) {
+        let width = widest.min(rest.ncols());
         let (panel, after) = rest.split_at_col_mut(width);
         panels.push((first, panel));
         rest = after.get_mut(width.., ..);
@@ -53,8 +59,8 @@ impl DenseFactor {
         if size <= small::LARGEST {
             return Ok(small::factor(&mut matrix).then_some(Self { root: matrix }));
         }
-        for first in (0..size).step_by(PANEL) {
-            let width = PANEL.min(size - first);
+        for first in (0..size).step_by(panel_width(size)) {
+            let width = panel_width(size).min(size - first);
             let (mut corner, _, mut below, trailing) =
                 matrix.view_mut().get_mut(first.., first..).split_at_mut(width, width);
             if !cholesky_in_place(corner.as_mut()) {

@@ -100,25 +100,32 @@ impl<T: Real> Square<T> {
             .map_or_else(|any| any.downcast::<Self>().expect("it is of its own type").convert(), |single| *single)
     }
 
-    /// Becomes `source[indices, indices]`, in the storage that it has. The padding is left with stale numbers.
+    /// Becomes `source[indices, indices]`, in the storage that it has. The source is symmetric, and only half of it is
+    /// read, as each entry may miss the cache. The padding is left with stale numbers.
     pub fn gather(&mut self, source: &Self, indices: &[u32]) {
         (self.size, self.stride) = (indices.len(), padded(indices.len()));
-        // Four columns at a time share the loads of the indices and their checks.
+        // Four columns at a time need the indices and their checks only once, and their rows are written together.
         let (stride, (groups, rest)) = (self.stride, pulp::as_arrays::<4, _>(indices));
-        let mut targets = self.values.chunks_exact_mut(stride.max(1));
-        for group in groups {
-            let [p, q, r, s] = group.map(|j| j as usize * source.stride);
-            let column = |start: usize| &source.values[start..][..source.stride];
-            let (p, q, r, s) = (column(p), column(q), column(r), column(s));
-            let [a, b, c, d] = std::array::from_fn(|_| targets.next().expect("there is room"));
-            for ((&i, (a, b)), (c, d)) in indices.iter().zip(a.iter_mut().zip(b)).zip(c.iter_mut().zip(d)) {
-                let i = i as usize;
-                (*a, *b, *c, *d) = (p[i], q[i], r[i], s[i]);
+        let mut later = &mut self.values[..stride * indices.len()];
+        for (first, group) in (0..).step_by(4).zip(groups) {
+            let [p, q, r, s] = group.map(|j| source.column(j as usize));
+            let own;
+            (own, later) = later.split_at_mut(4 * stride);
+            let mut targets = own.chunks_exact_mut(stride);
+            let [a, b, c, d] = std::array::from_fn(|_| &mut targets.next().expect("there are four")[first..]);
+            for (n, i) in group.map(|i| i as usize).into_iter().enumerate() {
+                (a[n], b[n], c[n], d[n]) = (p[i], q[i], r[i], s[i]);
+            }
+            let below = a[4..].iter_mut().zip(&mut b[4..]).zip(c[4..].iter_mut().zip(&mut d[4..]));
+            for ((&i, row), ((a, b), (c, d))) in indices[first + 4..].iter().zip(later.chunks_mut(stride)).zip(below) {
+                let entries = [p[i as usize], q[i as usize], r[i as usize], s[i as usize]];
+                [*a, *b, *c, *d] = entries;
+                row[first..first + 4].copy_from_slice(&entries);
             }
         }
-        for (&j, column) in rest.iter().zip(targets) {
-            let source = source.column(j as usize);
-            column.iter_mut().zip(indices).for_each(|(value, &i)| *value = source[i as usize]);
+        for (&j, column) in rest.iter().zip(later.chunks_mut(stride.max(1))) {
+            let targets = column[4 * groups.len()..].iter_mut();
+            targets.zip(rest).for_each(|(value, &i)| *value = source[(i as usize, j as usize)]);
         }
     }
 

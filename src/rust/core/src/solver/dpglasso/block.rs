@@ -18,6 +18,8 @@ use crate::runtime::Runtime;
 const NEARLY_WHOLE: f64 = 0.6;
 /// How far a trusted step goes, relative to the optimum for its column.
 const RELAXATION: f64 = 1.3;
+/// A step is solved until a pass is a fifth as long as the first: the preconditioner is no more exact than that.
+const LAST_PASS: f64 = 0.04;
 
 pub struct BlockSolver<'a, T> {
     dual_box: &'a LeanBox<'a, T>,
@@ -118,7 +120,7 @@ impl<'a, T: Real> BlockSolver<'a, T> {
         let intervals = self.dual_box.column(update.j, position, &self.centres);
         let (gram, j) = (&self.preconditioner, update.j);
         let model = Model { gram, j, guess: gram.column(j), intervals, origin: Some(&self.origin) };
-        let effort = Effort { relative: 0.04, absolute: T::EPSILON.powi(2), max_passes: 100 };
+        let effort = Effort { relative: LAST_PASS, absolute: T::EPSILON.powi(2), max_passes: 100 };
         // An over-relaxed step is the plain one for a shrunk preconditioner, and so for shrunk multipliers.
         let (relaxation, shrink) = (T::narrow(relaxation), T::narrow(relaxation.recip()));
         update.multipliers.values.iter_mut().for_each(|value| *value = *value * shrink);

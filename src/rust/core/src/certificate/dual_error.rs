@@ -25,7 +25,7 @@ pub trait DualBox: Sync {
 
 impl<T: Real> LeanBox<'_, T> {
     #[inline(always)]
-    fn may_exclude(w: f64, centre: T, radius: T, rounding: T) -> bool {
+    pub(super) fn may_exclude(w: f64, centre: T, radius: T, rounding: T) -> bool {
         (T::narrow(w) - centre).abs() + rounding * (T::ONE + centre.abs()) > radius * (T::ONE - rounding)
     }
 }
@@ -133,7 +133,7 @@ pub fn guessed_error(
 }
 
 /// Goes through the entries of `E` in one column.
-struct ColumnErrors<'a> {
+pub struct ColumnErrors<'a> {
     subproblem: &'a Subproblem<'a>,
     binding: &'a SparseSymmetric,
     /// The last column in which each row was met.
@@ -141,13 +141,13 @@ struct ColumnErrors<'a> {
 }
 
 impl<'a> ColumnErrors<'a> {
-    fn new(dual_box: &'a dyn DualBox, binding: &'a SparseSymmetric) -> Self {
+    pub fn new(dual_box: &'a dyn DualBox, binding: &'a SparseSymmetric) -> Self {
         Self { subproblem: dual_box.subproblem(), binding, met: vec![usize::MAX; binding.size()] }
     }
 
     /// Empties `suspects`. Rows for which `covariance` has no entry are left to another column.
     #[inline(always)]
-    fn visit(
+    pub fn visit(
         &mut self,
         j: usize,
         suspects: &mut Vec<u32>,

@@ -7,6 +7,7 @@
 
 mod distant;
 mod dual_error;
+mod refined;
 mod small;
 mod trace;
 
@@ -19,6 +20,7 @@ use crate::runtime::Runtime;
 pub use distant::distant_gap;
 pub use dual_error::DualBox;
 use dual_error::{dual_error, guessed_error};
+pub use refined::refined_distance;
 use trace::squared_norm;
 
 /// A positive definite precision matrix, in the units of its subproblem, and what is proved about it.
@@ -37,18 +39,25 @@ impl Certificate {
     }
 }
 
+/// What takes the place of the inverse `W` in making `Z`.
+#[derive(Clone, Copy)]
+pub enum Evidence<'a> {
+    None,
+    /// A guess at the dual point. When `Theta` is nearly singular, merely rounding it moves `W` too far.
+    DualPoint(&'a Square<f64>),
+    /// What [`refined_distance`] gave for this precision.
+    Distance(f64),
+}
+
 /// `None` unless `precision` is positive definite. The work may take `memory_limit` bytes.
-///
-/// A `guess` at the dual point takes the place of `W` in making `Z`. When `Theta` is nearly singular, merely rounding it
-/// to double precision moves `W` too far.
 pub fn certify(
     dual_box: &dyn DualBox,
     precision: SparseSymmetric,
-    guess: Option<&Square<f64>>,
+    evidence: Evidence,
     memory_limit: f64,
     runtime: &Runtime,
 ) -> Result<Option<Certificate>> {
-    if guess.is_none() && precision.size() <= SHORT {
+    if matches!(evidence, Evidence::None) && precision.size() <= SHORT {
         return small::certify(dual_box.subproblem(), precision, runtime);
     }
     let Some(factor) = Factor::within(&precision, memory_limit, runtime)? else { return Ok(None) };
@@ -56,9 +65,12 @@ pub fn certify(
     let log_det = factor.log_det();
     let objective = precision.dot(&binding) - log_det;
     let allowance = rounding_allowance(&precision, &factor);
-    let error = match guess {
-        Some(guess) => guessed_error(dual_box.subproblem(), &binding, guess, &factor.inverse(runtime)?),
-        None => dual_error(dual_box, &binding, factor, runtime)?,
+    let error = match evidence {
+        Evidence::None => dual_error(dual_box, &binding, factor, runtime)?,
+        Evidence::DualPoint(guess) => guessed_error(dual_box.subproblem(), &binding, guess, &factor.inverse(runtime)?),
+        Evidence::Distance(distance) => {
+            return Ok(Certificate::new(precision, log_det, objective, distance + allowance));
+        }
     };
     let distance = squared_norm(&error, &precision, memory_limit, runtime)?.sqrt() + allowance;
     Ok(Certificate::new(precision, log_det, objective, distance))

@@ -37,6 +37,18 @@ pub fn dot<T: Real>(a: &[T], b: &[T]) -> f64 {
     sum_pairs(a, b, |a, b| a * b)
 }
 
+/// A dot product in double precision, for code that is [`vectorised`] already.
+#[inline(always)]
+pub fn inline_mixed_dot<T: Real>(a: &[T], b: &[f64]) -> f64 {
+    let mut sums = [0.0; LANES];
+    for (a, b) in pulp::as_arrays::<LANES, _>(a).0.iter().zip(pulp::as_arrays::<LANES, _>(b).0) {
+        for lane in 0..LANES {
+            sums[lane] += a[lane].widen() * b[lane];
+        }
+    }
+    Lanes(sums).sum()
+}
+
 pub fn squared_distance<T: Real>(a: &[T], b: &[T]) -> f64 {
     sum_pairs(a, b, |a, b| (a - b) * (a - b))
 }

@@ -36,6 +36,11 @@ impl<'a> Subproblem<'a> {
         self.components.list[self.component].candidates / self.size()
     }
 
+    /// Whether a column's neighbours and theirs are so few that work on them beats work on whole columns.
+    pub fn is_very_sparse(&self) -> bool {
+        self.size() >= 10 * (self.candidates_per_column() + 1).pow(2)
+    }
+
     /// Where a variable of the whole problem is in this component.
     pub fn position(&self, variable: usize) -> Option<usize> {
         let (component, position) = self.components.home[variable];

@@ -9,8 +9,9 @@ pub mod pglasso;
 pub mod textbook;
 pub mod trace;
 
+use crate::certificate::Evidence;
 use crate::error::Result;
-use crate::linalg::matrix::{SparseSymmetric, Square};
+use crate::linalg::matrix::SparseSymmetric;
 use crate::linalg::real::Real;
 use crate::runtime::Runtime;
 
@@ -39,9 +40,9 @@ pub trait Solver {
         0.0
     }
 
-    /// A covariance near the solution's, if it knows a better one than the inverse of its precision.
-    fn dual_point(&self) -> Option<&Square<f64>> {
-        None
+    /// What spares the certificate of its `precision` the inverse, or serves it better. It may take `room` bytes.
+    fn evidence(&self, _precision: &SparseSymmetric, _room: f64, _: &Runtime) -> Result<Evidence<'_>> {
+        Ok(Evidence::None)
     }
 
     /// The current precision matrix: sparse and exactly symmetric.

@@ -4,6 +4,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::Solver;
+use crate::certificate::{Evidence, objective};
 use crate::error::Result;
 use crate::kernel::BoundsBuffer;
 use crate::kernel::active_set::{ActiveSet, Program, System};
@@ -61,7 +62,7 @@ impl<'a> Newton<'a> {
     }
 
     fn objective(&self, values: &[f64], runtime: &Runtime) -> Result<f64> {
-        crate::certificate::objective(|i, j| self.dual_box.limits(i, j), &self.matrix(values), f64::INFINITY, runtime)
+        objective(|i, j| self.dual_box.limits(i, j), &self.matrix(values), f64::INFINITY, runtime)
     }
 
     /// Minimises the penalty plus the quadratic model at `w`, the current inverse. Gives the squared Newton decrement.
@@ -142,8 +143,8 @@ impl Solver for Newton<'_> {
         Ok(f64::NAN)
     }
 
-    fn dual_point(&self) -> Option<&Square<f64>> {
-        self.dual_point.as_ref()
+    fn evidence(&self, _: &SparseSymmetric, _: f64, _: &Runtime) -> Result<Evidence<'_>> {
+        Ok(self.dual_point.as_ref().map_or(Evidence::None, Evidence::DualPoint))
     }
 
     fn precision(&self) -> SparseSymmetric {

@@ -115,7 +115,8 @@ impl<T: Real> Dense<'_, T> {
                     let Some(best) = iteration.best_precision().filter(|_| iteration.has_finite_gap()) else {
                         return Ok(None);
                     };
-                    let mut solver = QuickDpGlasso::new(&dual_box, best, state.covariance, runtime)?;
+                    let mut solver =
+                        QuickDpGlasso::new(&dual_box, best, state.covariance, runtime)?.within(iteration.gap());
                     let ending = iteration.run(&mut solver, patience)?;
                     self.later = Some(solver.into_covariance().into());
                     return Ok(Some(ending));

@@ -7,9 +7,9 @@ use super::history::SweepRecord;
 use super::solution::Solution;
 use super::stages::{Ending, Stage, Stages, When};
 use super::task::Task;
-use crate::certificate::{Certificate, DualBox, certify, distant_gap, objective};
+use crate::certificate::{Certificate, DualBox, Evidence, certify, distant_gap, gap_bound, objective};
 use crate::error::{Error, Result};
-use crate::linalg::matrix::{SparseSymmetric, Square};
+use crate::linalg::matrix::SparseSymmetric;
 use crate::problem::{DenseBox, Method, StopRule, log_det_shift};
 use crate::solver::{Solver, objective_limit};
 
@@ -89,8 +89,12 @@ impl<'a> Iteration<'a> {
         self.is_over() || self.work.best.is_some() || !self.work.history.is_empty()
     }
 
+    pub fn gap(&self) -> f64 {
+        self.work.best.as_ref().map_or(f64::INFINITY, |best| best.gap)
+    }
+
     pub fn has_finite_gap(&self) -> bool {
-        self.work.best.as_ref().is_some_and(|best| best.gap.is_finite())
+        self.gap().is_finite()
     }
 
     pub fn is_over(&self) -> bool {
@@ -153,7 +157,7 @@ impl<'a> Iteration<'a> {
             let needs_gap = !matches!(settings.stop_rule, StopRule::Objective(_));
             let expected = rule_is_met && (!needs_gap || (should_pass && self.work.sweeps >= next_certificate));
             if expected || overdue || self.is_over() {
-                let gap = self.offer(solver.precision(), solver.dual_point())?;
+                let gap = self.check(solver, needs_gap && !overdue && !self.is_over())?;
                 self.work.converged = if needs_gap {
                     (rule_is_met && gap <= settings.tolerance) || (overdue && gap <= ROUNDING_GAP)
                 } else {
@@ -186,7 +190,7 @@ impl<'a> Iteration<'a> {
         let has_risen = value == f64::INFINITY || value > objective_limit(last);
         if solver.may_climb() && (has_risen || !step.is_finite()) {
             self.work.best = None;
-            return self.offer(before, None).map(|_| None);
+            return self.offer(before, Evidence::None).map(|_| None);
         }
         let record = SweepRecord::between(&before, &after, &self.task.subproblem.scale, value, seconds);
         self.work.history.push(record);
@@ -206,15 +210,23 @@ impl<'a> Iteration<'a> {
         self.work.reported = done;
     }
 
+    /// The gap of the solver's iterate. If the sweeps `go_on`, one that is known to fail is not worth a factorisation.
+    fn check(&mut self, solver: &dyn Solver, go_on: bool) -> Result<f64> {
+        let precision = solver.precision();
+        let evidence = solver.evidence(&precision, self.room, self.task.runtime)?;
+        let known = if let Evidence::Distance(d) = evidence { gap_bound(d) / precision.size() as f64 } else { 0.0 };
+        if go_on && known > self.task.settings.tolerance { Ok(known) } else { self.offer(precision, evidence) }
+    }
+
     /// Certifies a precision matrix, keeps it if it is the best so far, and returns its gap. One that is not positive
     /// definite is shrunk towards its diagonal until it is, but only if the sweeps have run out.
-    fn offer(&mut self, precision: SparseSymmetric, guess: Option<&Square<f64>>) -> Result<f64> {
+    fn offer(&mut self, precision: SparseSymmetric, evidence: Evidence) -> Result<f64> {
         let spare = self.is_over().then(|| precision.clone());
-        let mut found = certify(self.dual_box, precision, guess, self.room, self.task.runtime)?;
+        let mut found = certify(self.dual_box, precision, evidence, self.room, self.task.runtime)?;
         for kept in [0.999, 0.99, 0.9, 0.7, 0.4, 0.1] {
             let (None, Some(spare)) = (&found, &spare) else { break };
             let shrunk = spare.scaled(|i, j| if i == j { 1.0 } else { kept });
-            found = certify(self.dual_box, shrunk, None, self.room, self.task.runtime)?;
+            found = certify(self.dual_box, shrunk, Evidence::None, self.room, self.task.runtime)?;
         }
         let Some(certificate) = found else { return Ok(f64::INFINITY) };
         if certificate.objective + certificate.log_det <= 0.0 {
@@ -232,14 +244,14 @@ impl<'a> Iteration<'a> {
 
     /// Takes a closed form as the answer, if its certificate passes.
     pub fn accept(&mut self, precision: SparseSymmetric) -> Result<Ending> {
-        self.work.converged = self.offer(precision, None)? <= self.task.settings.tolerance.max(ROUNDING_GAP);
+        self.work.converged = self.offer(precision, Evidence::None)? <= self.task.settings.tolerance.max(ROUNDING_GAP);
         Ok(if self.work.converged { Ending::Converged } else { Ending::Stalled })
     }
 
     pub fn finish(mut self) -> Result<Solution> {
         let task @ &Task { subproblem, settings, share, runtime, .. } = self.task;
         if self.work.best.is_none() {
-            self.offer(SparseSymmetric::identity(subproblem.size()), None)?;
+            self.offer(SparseSymmetric::identity(subproblem.size()), Evidence::None)?;
         }
         let Self { work: Work { best, mut converged, stage, sweeps, history, reported, .. }, gap_per_step, .. } = self;
         let mut certificate = best.expect("the identity is positive definite");

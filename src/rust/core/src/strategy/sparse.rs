@@ -21,7 +21,7 @@ pub fn suits(task: &Task, dense_fits: bool) -> bool {
         (_, Route::Sparse) => true,
         _ if !dense_fits => candidates <= size / 50,
         (Method::DpGlasso, Route::Auto) => size >= 40 * (candidates + 1),
-        (Method::Auto, Route::Auto) => size >= 200 && size >= 10 * (candidates + 1).pow(2),
+        (Method::Auto, Route::Auto) => size >= 200 && task.subproblem.is_very_sparse(),
     }
 }
 

@@ -18,8 +18,11 @@ pub use mirror::{mirror_lower, mirror_lower_checked};
 pub use sparse::SparseFactor;
 pub use sparse_inverse::{Block, SparseInverse};
 
-/// The inverse from a sparse factor is the less accurate, which shows once the diagonal is this large at unit scale.
-const ILL_CONDITIONED: f64 = 1e4;
+/// Whether the diagonal, at unit scale, is so large that only the inverse from a dense factor is accurate enough.
+pub fn is_ill_conditioned(matrix: &SparseSymmetric) -> bool {
+    const LARGE: f64 = 1e4;
+    !matrix.diagonal().all(|value| value < LARGE)
+}
 
 /// Whichever factor makes the inverse cheaper.
 pub enum Factor {
@@ -38,7 +41,7 @@ impl Factor {
         let size = matrix.size();
         let dense_bytes = 8.0 * (size as f64).powi(2);
         let is_sparse = size > small::LARGEST && matrix.nonzeros() < size * size / 30;
-        if dense_bytes > memory_limit || (is_sparse && matrix.diagonal().all(|value| value < ILL_CONDITIONED)) {
+        if dense_bytes > memory_limit || (is_sparse && !is_ill_conditioned(matrix)) {
             let analysis = Analysis::new(matrix, runtime)?;
             if analysis.bytes() > memory_limit {
                 return Err(Error::TooLarge(analysis.bytes()));

@@ -23,6 +23,8 @@ const MOST_ERROR: f64 = 1e-4;
 const SHORT_STEP: f64 = 1e-3;
 /// The sum of the squared steps after which the basis of conjugate gradients is refreshed.
 const MOST_DRIFT: f64 = 10.0;
+/// On fewer variables, a second panel of sixteen vectors in that basis costs more than the steps that it saves.
+const WIDE_BASIS_FROM: usize = 2000;
 
 pub struct QuickDpGlasso<'a, T> {
     precision: Graph<T>,
@@ -53,7 +55,7 @@ impl<'a, T: Real> QuickDpGlasso<'a, T> {
     ) -> Result<Self> {
         let (size, precision) = (dual_box.size(), Graph::new(start));
         let mut conjugate = Conjugate::new(size);
-        let basis = conjugate.find_basis(&precision, if size < 600 { 1 } else { 2 }, runtime)?;
+        let basis = conjugate.find_basis(&precision, if size < WIDE_BASIS_FROM { 1 } else { 2 }, runtime)?;
         Ok(Self {
             precision,
             blocks: BlockSolver::new(dual_box, covariance.clone()),
@@ -67,6 +69,11 @@ impl<'a, T: Real> QuickDpGlasso<'a, T> {
             is_rough: true,
             drift: 0.0,
         })
+    }
+
+    /// For a start that is within this `gap` of the solution, which the first columns' errors must not undo.
+    pub fn within(self, gap: f64) -> Self {
+        Self { recent_step: gap.min(MOST_ERROR), ..self }
     }
 
     /// The best guess at the solution's that is positive definite.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use super::steps::{Steps, Sums, form_column};
+use super::steps::{LAST_PASS_TOGETHER, Steps, Sums, form_column, relax};
 use crate::error::Result;
 use crate::kernel::Intervals;
 use crate::kernel::lasso::Passes;
@@ -27,7 +27,7 @@ pub struct DenseBatches<T> {
     coefficients: Vec<Lanes<T>>,
     groups: Vec<Group<T>>,
     /// The entries of `W` among the columns of the batch.
-    corner: Square<T>,
+    corner: [[T; WIDEST]; WIDEST],
 }
 
 /// Sixteen columns of a batch.
@@ -49,7 +49,12 @@ impl<T: Real> DenseBatches<T> {
         }
         let width = if size < SHARED_FROM { LANES } else { WIDEST };
         let group = |_| Group { lassos: LassoLanes::new(size), sums: Sums::ZERO, passes: Passes::default() };
-        Self { size, coefficients, groups: (0..width / LANES).map(group).collect(), corner: Square::zeros(width) }
+        Self {
+            size,
+            coefficients,
+            groups: (0..width / LANES).map(group).collect(),
+            corner: [[T::ZERO; WIDEST]; WIDEST],
+        }
     }
 
     /// The rows of the group that holds column `j`.
@@ -89,7 +94,7 @@ impl<T: Real> DenseBatches<T> {
         steps: &mut Steps,
         runtime: &Runtime,
     ) -> Result<usize> {
-        let columns = first..self.size.min(first + self.corner.size());
+        let columns = first..self.size.min(first + self.groups.len() * LANES);
         let betas = self.coefficients[first / LANES * self.size..].chunks_exact_mut(self.size);
         let groups = columns.clone().step_by(LANES).zip(self.groups.iter_mut().zip(betas));
         runtime.map(groups, |(first, (group, beta))| {
@@ -112,8 +117,7 @@ impl<T: Real> DenseBatches<T> {
             for outside in [0..columns.start, columns.end..self.size] {
                 column[outside.clone()].iter_mut().zip(&rows[outside]).for_each(|(w, row)| *w = row.0[n % LANES]);
             }
-            column[columns.start..][..padded(columns.len())]
-                .copy_from_slice(&self.corner.column(n)[..padded(columns.len())]);
+            column[columns.start..][..padded(columns.len())].copy_from_slice(&self.corner[n][..padded(columns.len())]);
         }
     }
 }
@@ -145,15 +149,28 @@ impl<T: Real> WithSimd for Outside<'_, T> {
             lassos.lower[first + lane].0[lane] = T::narrow(f64::NEG_INFINITY);
             lassos.upper[first + lane].0[lane] = T::narrow(f64::INFINITY);
         }
-        let passes = group.lassos.solve(covariance, beta, Steps::effort::<T>(nonzeros + count), steps.seed(first));
+        let effort = Steps::effort::<T>(LAST_PASS_TOGETHER, nonzeros + count);
+        let passes = group.lassos.solve(covariance, beta, effort, steps.seed(first));
         group.passes = Passes { longest_pass: passes.longest_pass / count as f64, ..passes };
 
         let (Rows { fitted, lower, upper, .. }, mut sums) = (group.lassos.rows(), Sums::ZERO);
+        // Each lasso read W as it was before the earlier columns of the group changed. Two that are closely related would
+        // make the same move and overshoot, so each is corrected by its coefficients times the steps of those before it.
+        let mut couplings = [Lanes::ZERO; LANES];
+        for (n, (coupling, beta)) in couplings.iter_mut().zip(&beta[first..]).enumerate() {
+            *coupling = Lanes::from_fn(|lane| if lane > n { beta.0[lane] } else { T::ZERO });
+        }
+        let relaxation = T::narrow(steps.relaxation);
         for outside in [0..columns.start, columns.end..beta.len()] {
             for i in outside {
-                let old = Lanes::load(&covariance.column(i)[first..]);
-                let given = [&old, &beta[i], &fitted[i]];
-                fitted[i] = sums.form(simd, given, [&lower[i], &upper[i]], T::narrow(steps.relaxation));
+                let (old, limits) = (Lanes::load(&covariance.column(i)[first..]), [&lower[i], &upper[i]]);
+                let step = relax(simd, [&old, &beta[i], &fitted[i]], limits, relaxation).minus(simd, &old);
+                let mut parts = [fitted[i], Lanes::ZERO];
+                for (n, coupling) in couplings.iter().enumerate() {
+                    parts[n % 2].add_scaled(simd, step.0[n], coupling);
+                }
+                fitted[i] =
+                    sums.form(simd, [&old, &beta[i], &parts[0].plus(simd, T::ONE, &parts[1])], limits, relaxation);
             }
         }
         group.sums = sums;
@@ -194,7 +211,7 @@ impl<T: Real> WithSimd for Corner<'_, T> {
     fn with_simd<S: Simd>(self, simd: S) {
         let (first, count, width) = (self.columns.start, self.columns.len(), padded(self.columns.len()));
         for (n, j) in self.columns.clone().enumerate() {
-            self.batches.corner.column_mut(n)[..width].copy_from_slice(&self.covariance.column(j)[first..][..width]);
+            self.batches.corner[n][..width].copy_from_slice(&self.covariance.column(j)[first..][..width]);
         }
         let (centres, relaxation) = (self.dual_box.centres(0), T::narrow(self.steps.relaxation));
         let mut products = [[Lanes::ZERO; 4]; WIDEST / LANES];
@@ -209,8 +226,8 @@ impl<T: Real> WithSimd for Corner<'_, T> {
                     products[earlier] = self.outer_products(simd, j, &self.batches.groups[earlier]);
                 }
                 let mut sum = products[earlier][n % 4];
-                for (k, &beta) in beta[..count].iter().enumerate() {
-                    sum.add_scaled(simd, beta, &Lanes::load(&self.batches.corner.column(k)[earlier * LANES..]));
+                for (&beta, column) in beta[..count].iter().zip(&self.batches.corner) {
+                    sum.add_scaled(simd, beta, &Lanes::load(&column[earlier * LANES..]));
                 }
                 new[earlier * LANES..][..LANES].copy_from_slice(&sum.0);
             }
@@ -223,9 +240,9 @@ impl<T: Real> WithSimd for Corner<'_, T> {
             let Intervals { centre, radius, factor } = self.dual_box.column(j, 0, &centres);
             let intervals = Intervals { centre: &centre[first..], radius: &radius[first..], factor };
             let [explained, moved] =
-                form_column(simd, [corner.column(n), &beta], n, intervals, relaxation, &mut new[..width]);
-            corner.column_mut(n)[..width].copy_from_slice(&new[..width]);
-            corner.columns_mut().zip(&new[..count]).for_each(|(column, &value)| column[n] = value);
+                form_column(simd, [&corner[n], &beta], n, intervals, relaxation, &mut new[..width]);
+            corner[n] = new;
+            corner.iter_mut().zip(&new[..count]).for_each(|(column, &value)| column[n] = value);
             let outer = [sums.explained.0[lane].widen(), sums.squared_step.0[lane].widen()];
             self.steps.record(j, [explained + outer[0], moved + outer[1]], *passes);
         }

@@ -5,6 +5,9 @@ mod dense;
 mod sparse;
 mod steps;
 
+use std::ops::Deref;
+
+use crate::certificate::{Evidence, refined_distance};
 use crate::error::Result;
 use crate::linalg::matrix::{SparseColumn, SparseSymmetric, Square};
 use crate::linalg::real::Real;
@@ -14,6 +17,11 @@ use crate::solver::{Solver, rounding_step};
 use dense::DenseBatches;
 use sparse::SparseBatches;
 use steps::Steps;
+
+/// Side by side, a lasso costs as if all its coefficients were in use. Alone, each that is costs so many times as much,
+/// and setting up the working set costs as so many more of them.
+const COST_ALONE: usize = 4;
+const OVERHEAD_ALONE: usize = 12;
 
 /// Where GLASSO is, as one stage leaves it to the next.
 pub struct DualState<T> {
@@ -49,33 +57,34 @@ enum Form<T> {
     Dense(DenseBatches<T>),
 }
 
-pub struct QuickGlasso<'a, T> {
-    dual_box: &'a LeanBox<'a, T>,
+/// `B` refers to its [`LeanBox`], whose radii may be changed between sweeps.
+pub struct QuickGlasso<B, T> {
+    pub dual_box: B,
     covariance: Square<T>,
     form: Form<T>,
     steps: Steps,
 }
 
-impl<'a, T: Real> QuickGlasso<'a, T> {
+impl<'a, T: Real, B: Deref<Target = LeanBox<'a, T>>> QuickGlasso<B, T> {
     /// Starts from the regression coefficients of a precision matrix.
-    pub fn new(dual_box: &'a LeanBox<T>, covariance: Square<T>, start: &SparseSymmetric, runtime: &Runtime) -> Self {
+    pub fn new(dual_box: B, covariance: Square<T>, start: &SparseSymmetric, runtime: &Runtime) -> Self {
         let size = dual_box.size();
         let regression = |j: usize| {
             let factor = start.column(j).find(|&(i, _)| i == j).map_or(0.0, |(_, theta)| -theta.recip());
             start.column(j).map(move |(i, theta)| (i, if i == j { 0.0 } else { factor * theta }))
         };
-        let form = if suits_dense(dual_box, start.nonzeros() - size) {
+        let form = if suits_dense(&dual_box, start.nonzeros() - size) {
             Form::Dense(DenseBatches::new(size, regression))
         } else {
             let coefficients = (0..size).map(|j| SparseColumn::from_entries(regression(j))).collect();
-            Form::Sparse(SparseBatches::new(dual_box, coefficients, Batches::Yes, runtime), Batches::Yes)
+            Form::Sparse(SparseBatches::new(&dual_box, coefficients, Batches::Yes, runtime), Batches::Yes)
         };
         Self { dual_box, covariance, form, steps: Steps::new(size) }
     }
 
-    pub fn resume(dual_box: &'a LeanBox<T>, state: DualState<T>, batches: Batches, runtime: &Runtime) -> Self {
-        let form = Form::Sparse(SparseBatches::new(dual_box, state.coefficients, batches, runtime), batches);
-        Self { dual_box, covariance: state.covariance, form, steps: Steps::new(dual_box.size()) }
+    pub fn resume(dual_box: B, state: DualState<T>, batches: Batches, runtime: &Runtime) -> Self {
+        let form = Form::Sparse(SparseBatches::new(&dual_box, state.coefficients, batches, runtime), batches);
+        Self { steps: Steps::new(dual_box.size()), dual_box, covariance: state.covariance, form }
     }
 
     /// The coefficients are needed only if another stage `goes_on` from here.
@@ -90,20 +99,19 @@ impl<'a, T: Real> QuickGlasso<'a, T> {
 
     fn fill_in_if_dense(&mut self) {
         let Form::Sparse(SparseBatches { coefficients, .. }, Batches::Yes) = &self.form else { return };
-        if suits_dense(self.dual_box, coefficients.iter().map(SparseColumn::nonzeros).sum()) {
+        if suits_dense(&self.dual_box, coefficients.iter().map(SparseColumn::nonzeros).sum()) {
             let column = |j: usize| coefficients[j].entries().map(|(i, beta)| (i, beta.widen()));
             self.form = Form::Dense(DenseBatches::new(coefficients.len(), column));
         }
     }
 }
 
-/// Side by side, a lasso costs as if all its coefficients were in use. Alone, each of them costs several times as much.
 fn suits_dense<T: Real>(dual_box: &LeanBox<T>, nonzeros: usize) -> bool {
     let size = dual_box.size();
-    dual_box.is_stored() && 4 * (nonzeros + 12 * size) > size * size
+    dual_box.is_stored() && COST_ALONE * (nonzeros + OVERHEAD_ALONE * size) > size * size
 }
 
-impl<T: Real> Solver for QuickGlasso<'_, T> {
+impl<'a, T: Real, B: Deref<Target = LeanBox<'a, T>>> Solver for QuickGlasso<B, T> {
     fn sweep(&mut self, runtime: &Runtime) -> Result<f64> {
         self.fill_in_if_dense();
         let Self { dual_box, covariance, form, steps } = self;
@@ -119,6 +127,11 @@ impl<T: Real> Solver for QuickGlasso<'_, T> {
 
     fn rounding_step(&self) -> f64 {
         rounding_step::<T>(self.steps.diagonal.iter().copied())
+    }
+
+    fn evidence(&self, precision: &SparseSymmetric, room: f64, runtime: &Runtime) -> Result<Evidence<'_>> {
+        let distance = refined_distance(&self.dual_box, precision, &self.covariance, room, runtime)?;
+        Ok(distance.map_or(Evidence::None, Evidence::Distance))
     }
 
     /// The average of the working precision, in which each column is from its own last update, and its transpose.

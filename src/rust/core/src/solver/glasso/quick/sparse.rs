@@ -5,14 +5,18 @@ use std::ops::Range;
 use pulp::{Simd, WithSimd};
 
 use super::Batches;
-use super::steps::{Steps, form_column};
+use super::steps::{LAST_PASS_ALONE, Steps, form_column};
 use crate::error::Result;
 use crate::kernel::lasso::{Lasso, Model, Passes};
 use crate::linalg::matrix::{Aligned, SparseColumn, Square};
 use crate::linalg::real::Real;
-use crate::linalg::vector::{LANES, dispatch, inline_sum_pairs};
+use crate::linalg::vector::{LANES, combine_columns, dispatch, inline_sum_pairs};
 use crate::problem::{Centres, LeanBox};
 use crate::runtime::Runtime;
+
+/// A column is corrected for an earlier one of its batch if its coefficient on it is over this. Two that are closely
+/// related would otherwise both make the same move, and overshoot in turn.
+const COUPLED: f64 = 0.03;
 
 /// One column's lasso, while it waits for the rest of its batch.
 struct Update<T> {
@@ -60,11 +64,12 @@ impl<T: Real> SparseBatches<T> {
     ) -> Result<usize> {
         let columns = first..dual_box.size().min(first + self.updates.len());
         dual_box.load(&self.indices[columns.clone()], &mut self.centres, runtime)?;
+        let effort = Steps::effort::<T>(LAST_PASS_ALONE, 1);
         let lassos = columns.clone().zip(self.coefficients[first..].iter_mut().zip(&mut self.updates));
         runtime.distribute(&mut self.kernels, lassos, |kernel, (j, (beta, update))| {
             let intervals = dual_box.column(j, j - first, &self.centres);
             let model = Model { gram: covariance, j, guess: covariance.column(j), intervals, origin: None };
-            update.passes = kernel.solve(model, beta, &mut update.column, Steps::effort::<T>(1), steps.seed(j));
+            update.passes = kernel.solve(model, beta, &mut update.column, effort, steps.seed(j));
             Ok(())
         })?;
         dispatch(Finish { batches: self, dual_box, covariance, columns: columns.clone(), steps });
@@ -102,6 +107,10 @@ impl<T: Real> Finish<'_, T> {
         beta.entries().for_each(|(i, value)| spread[i] = value);
 
         // The lasso read W as it was before the earlier columns of the batch changed.
+        for (i, other) in (first..).zip(earlier.iter()).filter(|&(i, _)| spread[i].abs() > T::narrow(COUPLED)) {
+            let terms = [(&*other.column, spread[i]), (covariance.column(i), -spread[i])];
+            combine_columns(new, 2, |n| terms[n]);
+        }
         let is_dense = 8 * beta.nonzeros() + 64 > new.len();
         for (i, other) in (first..).zip(earlier.iter()) {
             new[i] = if is_dense {

@@ -11,6 +11,12 @@ use crate::linalg::vector::LANES;
 /// Going past the optimum saves a third of the sweeps, if any variable is largely explained by others.
 const FIRST_RELAXATION: f64 = 1.2;
 const MOST_RELAXATION: f64 = 1.4;
+/// Too much relaxation slows the sweeps less than too little does.
+const RELAXATION_MARGIN: f64 = 1.1;
+/// A lasso ends with a pass whose squared length is this fraction of the first's. Sixteen side by side end together,
+/// and their passes are dearer beside the rest of a sweep.
+pub const LAST_PASS_ALONE: f64 = 0.07;
+pub const LAST_PASS_TOGETHER: f64 = 0.15;
 
 /// What the steps so far have found.
 pub struct Steps {
@@ -30,9 +36,9 @@ impl Steps {
         Self { diagonal: vec![1.0; size], relaxation: 1.0, sweeps: 0, last_step: 0.0, moved: [0.0; 2], failures: 0 }
     }
 
-    /// A lasso ends when a pass is about a quarter as long as the first, or is lost in the rounding of `terms` numbers.
-    pub fn effort<T: Real>(terms: usize) -> Effort {
-        Effort { relative: 0.07, absolute: T::EPSILON.powi(2) * terms as f64, max_passes: 200 }
+    /// A lasso also ends when a pass is lost in the rounding of `terms` numbers.
+    pub fn effort<T: Real>(relative: f64, terms: usize) -> Effort {
+        Effort { relative, absolute: T::EPSILON.powi(2) * terms as f64, max_passes: 200 }
     }
 
     pub fn seed(&self, j: usize) -> u64 {
@@ -71,7 +77,8 @@ impl Steps {
         if self.sweeps > 0 {
             // At the best relaxation, over-relaxation shortens each step by the factor `relaxation - 1`. A slower
             // fall asks for more.
-            self.relaxation = self.relaxation.max(1.0 + 1.1 * (step / self.last_step).sqrt()).min(MOST_RELAXATION);
+            self.relaxation =
+                self.relaxation.max(1.0 + RELAXATION_MARGIN * (step / self.last_step).sqrt()).min(MOST_RELAXATION);
         }
         (self.sweeps, self.last_step, self.moved, self.failures) = (self.sweeps + 1, step, [0.0; 2], 0);
         step
@@ -89,7 +96,7 @@ pub struct Sums<T> {
 impl<T: Real> Sums<T> {
     pub const ZERO: Self = Self { explained: Lanes::ZERO, squared_step: Lanes::ZERO };
 
-    /// The new entries for the `fitted` values: on the box where `beta` is not zero, and inside it elsewhere.
+    /// As [`relax`], and adds the new entries to the sums.
     #[inline(always)]
     pub fn form<S: Simd>(
         &mut self,
@@ -98,14 +105,25 @@ impl<T: Real> Sums<T> {
         [lower, upper]: [&Lanes<T>; 2],
         relaxation: T,
     ) -> Lanes<T> {
-        let relaxed = old.plus(simd, relaxation, &fitted.minus(simd, old)).flush(simd);
-        // Any coefficient that matters carries its entry far beyond the limit that binds it.
-        let new = relaxed.plus(simd, T::narrow(-1e30), beta).clip(simd, lower, upper);
+        let new = relax(simd, [old, beta, fitted], [lower, upper], relaxation);
         let step = new.minus(simd, old);
         self.explained.add_product(simd, beta, &new.plus(simd, T::ONE, &new.minus(simd, fitted)));
         self.squared_step.add_product(simd, &step, &step);
         new
     }
+}
+
+/// The new entries for the `fitted` values: on the box where `beta` is not zero, and inside it elsewhere.
+#[inline(always)]
+pub fn relax<S: Simd, T: Real>(
+    simd: S,
+    [old, beta, fitted]: [&Lanes<T>; 3],
+    [lower, upper]: [&Lanes<T>; 2],
+    relaxation: T,
+) -> Lanes<T> {
+    let relaxed = old.plus(simd, relaxation, &fitted.minus(simd, old)).flush(simd);
+    // Any coefficient that matters carries its entry far beyond the limit that binds it.
+    relaxed.plus(simd, T::narrow(-1e30), beta).clip(simd, lower, upper)
 }
 
 /// Turns the fitted values in `new` into column `j`, and gives the two [`Sums`].

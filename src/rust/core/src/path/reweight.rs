@@ -5,7 +5,7 @@
 
 use memory::Grow;
 
-use super::settle::{LEAST_CHANGE, diagonal_roots, is_worth_settling, settle};
+use super::settle::{LEAST_CHANGE, is_worth_settling, settle};
 use super::{Point, Reweighted, Walk};
 use crate::error::Result;
 use crate::linalg::matrix::Packed;
@@ -21,9 +21,9 @@ impl Walk<'_> {
     pub(super) fn reweight(&self, reweighting: Reweighting, lambda: f64, lasso: &Start) -> Result<Point> {
         let Self { problem, settings, runtime, .. } = *self;
         let (components, is_adaptive) = (&lasso.components, reweighting.is_adaptive());
-        let steps = Steps { walk: *self, reweighting, lambda, lasso };
         // The gap is of second order in the distance from the optimum, and the drift of first order.
         let allowed = (10.0 * settings.tolerance.max(1e-15)).sqrt();
+        let steps = Steps { walk: *self, reweighting, lambda, lasso, allowed };
 
         let mut weights = vec![Vec::new(); problem.covariance.size()];
         let mut current = Start { lambda: Some(lambda), components: components.clone(), solutions: Vec::new() };
@@ -77,6 +77,8 @@ struct Steps<'a> {
     reweighting: Reweighting,
     lambda: f64,
     lasso: &'a Start,
+    /// The drift at which the weights have settled.
+    allowed: f64,
 }
 
 impl<'a> Steps<'a> {
@@ -91,18 +93,18 @@ impl<'a> Steps<'a> {
         let Walk { problem, settings, runtime, .. } = self.walk;
         let lasso = Subproblem::new(problem, self.lambda, &self.lasso.components, component);
         let ahead = if looks_ahead && is_worth_settling(&lasso, settings) {
-            settle(&lasso, self.reweighting, &certificate.precision, settings, runtime)?
+            settle(&lasso, self.reweighting, last, self.allowed, settings, runtime)?
         } else {
             None
         };
-        let precision = ahead.unwrap_or_else(|| certificate.precision.clone());
-        Ok(Solution { gap_per_step: *gap_per_step, ..Solution::without_work(precision, scale.clone()) })
+        let guess = ahead.unwrap_or_else(|| Solution::without_work(certificate.precision.clone(), scale.clone()));
+        Ok(Solution { gap_per_step: *gap_per_step, ..guess })
     }
 
     /// The weights that the partial correlations of `solution` call for.
     fn weights(&self, component: usize, solution: &Solution) -> Columns {
         let (members, precision) = (&self.lasso.components.list[component].members, &solution.certificate.precision);
-        let roots = diagonal_roots(precision);
+        let roots: Vec<f64> = precision.diagonal().map(f64::sqrt).collect();
         let column = |j: usize| {
             let weigh = |(i, theta): (usize, f64)| {
                 let given = self.walk.problem.penalty.given_weight(members[i], members[j]);

@@ -13,7 +13,7 @@ override CARGO_TARGET_DIR := $(if $(filter /%,$(CARGO_TARGET_DIR)),,$(CURDIR)/)$
 export CARGO_TARGET_DIR
 export PATH := $(shell sh tools/find-rust.sh 2>/dev/null || echo "$$PATH")
 
-.PHONY: help demo install library test acceptance soak torture lint docs dist check oldest-rust debian13 aarch64 apple bench paper clean
+.PHONY: help demo install library test acceptance soak rounding torture lint docs dist check oldest-rust debian13 aarch64 apple bench paper clean
 .NOTPARALLEL:
 
 help: ## list the targets
@@ -39,6 +39,9 @@ acceptance: needs-acceptance library ## run the hard matrices, users' tables, re
 
 soak: needs-test library ## fit 100,000 random problems; ARGS=help lists the options
 	$(RSCRIPT) tools/soak/run.R $(ARGS)
+
+rounding: needs-rounding library ## check the gaps of badly conditioned fits in 200-bit arithmetic; ARGS is their number
+	$(RSCRIPT) tools/soak/rounding.R $(ARGS)
 
 torture: needs-torture library ## call every native routine under gctorture and valgrind
 	$(RSCRIPT) tools/soak/torture.R

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Installs what a task needs and is missing, on Debian and its relatives; elsewhere it says what to install.
 # A task goes on without the optional R packages that cannot be had.
-# Usage: tools/setup.sh build|test|acceptance|torture|lint|dist|bench|chroot
+# Usage: tools/setup.sh build|test|acceptance|rounding|torture|lint|dist|bench|chroot
 set -e
 PATH="$(sh tools/find-rust.sh 2>/dev/null || echo "$PATH:$HOME/.cargo/bin"):/usr/sbin"
 
@@ -14,6 +14,7 @@ case "$1" in
   build) ;;
   test) commands="$commands xz" packages="$packages testthat withr" optional=$suggested ;;
   acceptance) packages="$packages ALL Biobase generics glasso haven huge igraph psych qgraph" ;;
+  rounding) packages="$packages Rmpfr" ;;
   torture) commands="$commands valgrind" packages="$packages withr" ;;
   lint) packages="$packages testthat withr lintr roxygen2" optional=$suggested ;;
   dist)
@@ -22,7 +23,7 @@ case "$1" in
     ;;
   bench) packages="$packages glasso huge igraph processx psych ALL" ;;
   chroot) commands="debootstrap git unshare" packages="" ;;
-  *) echo "usage: $0 build|test|acceptance|torture|lint|dist|bench|chroot" >&2; exit 2 ;;
+  *) echo "usage: $0 build|test|acceptance|rounding|torture|lint|dist|bench|chroot" >&2; exit 2 ;;
 esac
 
 has() { command -v "$1" >/dev/null; }

@@ -66,7 +66,11 @@ judge_no_solution <- function(s, penalty) {
   if (all(diag(lifted) > 1e-150) && smallest_eigenvalue(stats::cov2cor(lifted)) > 1e-6) fault("a solution exists")
 }
 
-judge_finite <- function(values, what) if (!all(is.finite(as.matrix(values)))) fault(what, " is not finite")
+# Matrix's as.matrix() would strip the class from an error in its argument, so that is evaluated first.
+judge_finite <- function(values, what) {
+  force(values)
+  if (!all(is.finite(as.matrix(values)))) fault(what, " is not finite")
+}
 
 # How `attempt()` ends. It gives its verdict on the answer, unless a condition of the package ends it first.
 outcome_of <- function(attempt, seconds = 60) {

@@ -6,11 +6,13 @@ usage <- "make soak ARGS='...' takes these words:
   first=      the seed of the first; first=SEED count=1 repeats one problem
   processes=  how many run at a time (default 2)
   log=        a CSV file to write, with a row for each problem
+
+A run of 10,000 problems or more from the first seed records its counts in vignettes/results/soak.csv.
 "
 
 library(glassox)
 for (helper in c("oracles", "models")) source(paste0("tests/testthat/helper-", helper, ".R"))
-for (part in c("draw", "judge", "models", "problems")) source(paste0("tools/soak/", part, ".R"))
+for (part in c("draw", "judge", "models", "problems", "record")) source(paste0("tools/soak/", part, ".R"))
 
 settings <- list(count = 1e5, first = 1, processes = 2, log = "")
 for (word in commandArgs(trailingOnly = TRUE)) {
@@ -45,5 +47,9 @@ options(width = 160)
 is_fault <- startsWith(results$outcome, "FAULT")
 print(stats::addmargins(table(outcome = ifelse(is_fault, "FAULT", results$outcome), kind = results$kind)))
 if (any(is_fault)) print(utils::head(results[is_fault, c("seed", "kind", "p", "outcome")], 40), row.names = FALSE)
+if (settings$first == 1 && settings$count >= 1e4) {
+  outcomes <- table(outcome = ifelse(is_fault, "FAULT", results$outcome))
+  record_counts("soak", as.data.frame(outcomes, responseName = "problems"))
+}
 cat("\n", sum(!is_fault), " passed, ", sum(is_fault), " failed\n", sep = "")
 quit(status = as.integer(any(is_fault)))

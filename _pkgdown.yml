@@ -2,16 +2,25 @@ template:
   bootstrap: 5
 
 reference:
-  - title: Fit
-    contents: [glassox, penalty_matrix, glassox-package]
-  - title: Choose a network
+  - title: Find a network
     contents: [select_network, select_ebic, select_cv, select_stars]
-  - title: Examine a network
-    contents: [precision, covariance, partial_cor, edge_list, refit, test_edges, bootstrap_edges, 'ends_with(".glassox")']
+  - title: Fit at given penalties
+    contents: [glassox, joint_glasso, latent_glasso, penalty_matrix, glassox-package]
+  - title: Read a network
+    contents:
+      [edge_list, node_list, partial_cor, precision, covariance, refit, handovers, 'ends_with(".glassox")',
+       joint-methods, latent-methods]
+  - title: Test a network
+    contents: [test_edges, bootstrap_edges, bootstrap_differences, node_stability, compare_networks]
+  - title: Print and plot other results
+    contents: ['matches("[.]glassox_")']
   - title: In place of other packages
     contents: [glasso, glassopath, glassoFast, dpglasso, pglasso, dpglassopath, box_qp_f, crossProdLasso]
 
 articles:
-  - title: Manual
+  - title: Start
     navbar: ~
-    contents: [glassox, choosing, migration, algorithms, performance, reliability]
+    contents: [glassox, questionnaire, expression, portfolio]
+  - title: Look up
+    navbar: Look up
+    contents: [choosing, models, stability, migration, algorithms, performance, reliability]

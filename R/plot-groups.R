@@ -77,7 +77,7 @@ node_colours <- function(groups, is_light) {
 # The key's `names`, its `columns` and `cex`, and the `lines` that it takes. It shrinks to a fifth of the panel at most.
 group_key <- function(groups, panel) {
   if (nlevels(groups) == 0L) return(list(lines = 0))
-  names <- shorten(levels(groups))
+  names <- shorten(levels(groups), 40L)
   size <- panel_size(panel)
   entry <- max(graphics::strwidth(names, "inches")) + 3.2 * graphics::strwidth("M", "inches")
   for (cex in 0.85 * 0.9^(0:8)) {

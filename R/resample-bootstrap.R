@@ -101,18 +101,21 @@ pilot_size <- 10L
 # What a resample's rows are worth to the search, as a share of their number. Its noise about the truth has twice the
 # variance of the data's, so at one half the search is as wary as on a new sample of half the size, and misses true
 # edges that the data show. Near 1 it learns from the noise that weak edges are common, and runs away. New samples of
-# the full size would have as many edges as the data, so the share is raised until the `pilot` resamples do.
+# the full size would have as many edges as the data, so bisection finds where the `pilot` resamples do.
 worth_of_resamples <- function(job, whole, pilot) {
-  recipe <- whole$recipe
-  step <- 0.05
-  for (worth in seq(0.5, 1, by = step)) {
-    recipe$worth <- worth
-    sizes <- unlist(lapply(resample_outcomes(job, recipe, pilot, edge_count, "pilot resample"), `[[`, "value"))
-    excess <- if (is.null(sizes)) 0 else mean(sizes) - whole$fit$edges
-    if (excess >= 0) return(if (worth == 0.5) worth else worth - step * excess / (excess + shortfall))
-    shortfall <- -excess
+  try_worth <- function(worth) {
+    outcomes <- resample_outcomes(job, replace(whole$recipe, "worth", worth), pilot, edge_count, "pilot resample")
+    sizes <- unlist(lapply(outcomes, `[[`, "value"))
+    list(worth = worth, excess = if (is.null(sizes)) 0 else mean(sizes) - whole$fit$edges)
   }
-  1
+  low <- try_worth(0.5)
+  if (low$excess >= 0) return(low$worth)
+  high <- list(worth = 1, excess = Inf)
+  for (halving in 1:3) {
+    middle <- try_worth((low$worth + high$worth) / 2)
+    if (middle$excess >= 0) high <- middle else low <- middle
+  }
+  low$worth + (high$worth - low$worth) * low$excess / (low$excess - high$excess)
 }
 
 edge_count <- function(fit, ...) fit$edges

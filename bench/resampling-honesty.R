@@ -56,7 +56,7 @@ comparison_rejects <- function(arguments) {
 
 bench_level <- function(settings) {
   cases <- comparison_cases()
-  draws <- sizes(settings[["n"]], 200)
+  draws <- sizes(settings[["n"]], 300)
   for (name in names(cases)[sizes(settings$workloads, seq_along(cases))]) {
     record(settings, "level", list(case = name), {
       set.seed(match(name, names(cases)))

@@ -1,5 +1,4 @@
-# The time of the standard report beside the packages that make it today, and whether its figures mean what they say.
-# Only the first depends on the load of the machine.
+# The time of the standard report beside the packages that make it today.
 
 # bootnet and NetworkComparisonTest estimate by qgraph's EBICglasso(): 100 penalties, none of them on the diagonal.
 resampling_tasks <- function() {

@@ -3,11 +3,14 @@
 usage <- "make bench ARGS='...' and make paper ARGS='...' take these words, where lists have commas:
 
   sections=   bench: speed,earlier,threads,small,accuracy,stars,scale,data,network,recovery,coverage
+                     resampling,level,frequencies
               paper: synthetic,colon,noisy,textbook,zeros
   workloads=  speed, earlier, threads, accuracy: names in bench/workloads.R
               scale: ALL,chain,tree,grid,random        synthetic, textbook: type1,type2
+              resampling: stability,comparison         level, frequencies: the numbers of their cases
   solvers=    speed: names in bench/solvers.R, or the groups ours and peers
   p=, n=      sizes for stars, scale, synthetic, textbook and noisy; p=all runs all the paper's
+              for level, n= is the number of data sets
   cap=        seconds that another package may take on a workload (default 120); scale allows any run twice that
   quick       speed: only glassox's default, beside the recorded times of the others; records nothing
   against=    earlier: the commit to time this checkout against; with no sections=, only that section runs

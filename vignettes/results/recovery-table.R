@@ -1,7 +1,5 @@
 # The tables of the sections `recovery`, `coverage` and `network`. Needs tables.R.
 
-percent <- function(share, digits = 0) sprintf("%.*f%%", digits, 100 * share)
-
 recovery_table <- function(rows) {
   truths <- rows[!duplicated(rows$truth), ]
   column <- function(method) {

@@ -1,7 +1,5 @@
 # The tables of the benchmarks' sections "resampling", "level" and "frequencies". They use the helpers in tables.R.
 
-percent <- function(share, digits = 0) ifelse(is.na(share), "", sprintf("%.*f%%", digits, 100 * share))
-
 resampling_table <- function(rows) {
   rows <- rows[order(rows$job != "stability", rows$package != "glassox"), ]
   ours <- rows[rows$package == "glassox", ]

@@ -11,6 +11,8 @@ figure <- function(x, digits = 3, lower_bound = FALSE) {
   ifelse(is.na(x), "", paste0(ifelse(lower_bound, "> ", ""), text))
 }
 
+percent <- function(share, digits = 0) ifelse(is.na(share), "", sprintf("%.*f%%", digits, 100 * share))
+
 gap_figure <- function(gap) ifelse(is.na(gap), "", sprintf("%.0e", gap))
 
 labelled <- function(...) data.frame(..., check.names = FALSE)

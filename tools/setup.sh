@@ -21,7 +21,7 @@ case "$1" in
     packages="$packages testthat withr knitr rmarkdown jsonlite" optional=$suggested
     commands="$commands checkbashisms git pandoc qpdf xz"
     ;;
-  bench) packages="$packages glasso huge igraph processx psych ALL" ;;
+  bench) packages="$packages glasso huge igraph processx psych qgraph ALL Biobase" optional="lavaan psychTools" ;;
   chroot) commands="debootstrap git unshare" packages="" ;;
   *) echo "usage: $0 build|test|acceptance|rounding|torture|lint|dist|bench|chroot" >&2; exit 2 ;;
 esac
@@ -107,4 +107,4 @@ if [ -n "$absent" ] && has apt-get; then
     absent=$(missing_packages $absent)
   fi
 fi
-[ -z "$absent" ] || echo "These optional packages could not be installed, so their tests are skipped:" $absent
+[ -z "$absent" ] || echo "These optional packages could not be installed, so what uses them is skipped:" $absent

@@ -1,7 +1,8 @@
 # Chooses how to make S from rows that need not be Gaussian. The algorithms vignette describes the method.
 #
-# "Departures" are a list of what was found: the `df` of heavy tails, the positions of the columns that are `skewed`,
-# and whether some column is `tied` in most rows. The first two are NULL if there is none.
+# "Departures" are a list of what was found: the `df` of heavy tails, the positions of the columns that are `skewed` and
+# of those that are harmfully `coarse`, the numbers of the rows that are `strays`, and whether some column is `tied` in
+# most rows. All but the last are NULL if there is none.
 
 # Twice the log likelihood ratio that shows heavy tails. Gaussian rows reach it in under one table in a thousand.
 tail_evidence <- 10
@@ -16,28 +17,49 @@ skew_level <- 1e-3
 # A column that has one value in a larger share of its rows says little of how far out a row lies.
 largest_modal_share <- 2 / 3
 
-# As observations_input(), with the working `rows` and the `departures`. Unless the correlation `is_named`, it is
-# chosen. A resample is given the `departures` of all the rows.
+# As observations_input(), with the working `rows`, the `departures`, and the `nominal` size of the rows whatever `n`
+# becomes. Unless the correlation `is_named`, it is chosen. A resample is given the `departures` of all the rows.
 adapted_input <- function(data, n, settings, threads, is_named, departures = NULL) {
   found <- if (!is_named || (is.null(departures) && settings$correlation %in% names(contradictions))) {
     examine_rows(data, threads, departures)
   }
-  if (is_named && !is.null(found)) warn_of_contradiction(found$departures, settings$correlation, colnames(data$x))
-  rows <- if (is_named) working_rows(data, settings, threads) else found$rows
-  input <- observations_input(data, n, settings, threads, rows)
-  input[c("rows", "departures")] <- list(rows, if (is.null(departures)) as.list(found$departures) else departures)
+  if (is_named) {
+    if (!is.null(found)) warn_of_contradiction(found$departures, settings$correlation, colnames(data$x))
+    found[c("data", "rows")] <- list(data, working_rows(data, settings, threads))
+  } else if (!is.null(found$departures$coarse)) {
+    found <- allow_for_coarseness(found, settings, threads)
+  }
+  input <- observations_input(found$data, n, settings, threads, found$rows)
+  input[c("rows", "nominal")] <- list(found$rows, effective_size(found$data))
+  input$departures <- if (is.null(departures)) as.list(found$departures) else departures
   input$departures$is_named <- is_named
   input
 }
 
 chosen_correlation <- function(departures) {
-  if (!is.null(departures$skewed)) "npn" else if (!is.null(departures$df)) "t" else "pearson"
+  needs <- c(polychoric = "coarse", npn = "skewed", t = "df")
+  c(names(needs)[lengths(departures[needs]) > 0L], "pearson")[1L]
 }
 
-# The `departures` of the observations, and the working `rows` that allow for them.
+# The `departures` of the observations, the `data` without any strays, and the working `rows` that allow for their
+# tails and skew. Only the `known` departures are looked for, if there are any.
 examine_rows <- function(data, threads, known = NULL) {
+  modal <- modal_shares(data$x)
+  tied <- modal > largest_modal_share
+  found <- examine_shape(data, tied, threads, known)
+  strays <- if (is.null(known) || !is.null(known$strays)) stray_rows(found$rows, tied, threads)
+  rest <- if (!is.null(strays)) attempt(examine_shape(checked_rows(data, -strays), tied, threads, known))$value
+  if (!is.null(rest)) {
+    found <- rest
+    found$departures$strays <- table_row_numbers(data, strays)
+  }
+  coarse <- if (is.null(known)) harmful_coarse_columns(found$data, found$rows, modal, threads) else known$coarse
+  found$departures$coarse <- coarse
+  found
+}
+
+examine_shape <- function(data, tied, threads, known) {
   rows <- plain <- as_working(without_covariates(data))
-  tied <- modal_shares(data$x) > largest_modal_share
   weigh <- function(rows) if (is.null(known) || !is.null(known$df)) heavy_tails(rows, tied, threads, is.null(known))
   # Outlying rows make every column look heavy-tailed, so the columns are judged after the rows are weighted.
   tails <- if (is.null(known$skewed)) weigh(rows)
@@ -48,7 +70,7 @@ examine_rows <- function(data, threads, known = NULL) {
   }
   if (!is.null(tails)) rows <- with_tails(rows, tails)
   if (!is.null(tails) || !is.null(skewed)) rows <- with_margins_of(rows, plain, threads)
-  list(rows = rows, departures = list(df = tails$df, skewed = skewed, tied = any(tied)))
+  list(data = data, rows = rows, departures = list(df = tails$df, skewed = skewed, tied = any(tied)))
 }
 
 # The fit_tails() of the columns that are not `tied`, or NULL if they are too few or, when it `tests`, Gaussian enough.
@@ -116,7 +138,9 @@ fails_normality <- function(x, tests) {
 }
 
 # The departures that each correlation does not allow for.
-contradictions <- list(pearson = c("df", "skewed"), t = "skewed", npn = "df", spearman = "df")
+contradictions <- lapply(
+  list(pearson = c("df", "skewed"), t = "skewed", npn = "df", spearman = "df"), c, "strays", "coarse"
+)
 
 warn_of_contradiction <- function(departures, correlation, names) {
   found <- describe_departures(departures[contradictions[[correlation]]], names)
@@ -130,7 +154,10 @@ warn_of_contradiction <- function(departures, correlation, names) {
 describe_departures <- function(departures, names) {
   skewed <- departures$skewed
   c(
-    if (!is.null(skewed)) {
+    if (!is.null(departures$strays)) describe_strays(departures$strays),
+    if (!is.null(departures$coarse)) {
+      "the values are coarse and strongly related"
+    } else if (!is.null(skewed)) {
       paste(
         if (length(skewed) > 3L) count_of(length(skewed), "column") else describe_variables(skewed, names, "column"),
         if (length(skewed) > 1L) "are" else "is", "skewed or otherwise far from normal"
@@ -142,7 +169,7 @@ describe_departures <- function(departures, names) {
 
 # A sentence on what was found and done, or NULL if nothing was. `evidence` is from pair_evidence().
 describe_adaptation <- function(departures, evidence, n, names) {
-  if (isTRUE(departures$is_named)) departures[c("df", "skewed")] <- NULL
+  if (isTRUE(departures$is_named)) departures[contradictions$pearson] <- NULL
   found <- c(
     describe_departures(departures, names),
     if (!is.null(departures$memory)) {
@@ -151,7 +178,11 @@ describe_adaptation <- function(departures, evidence, n, names) {
   )
   if (length(found) == 0L) return(NULL)
   done <- c(
-    if (!is.null(departures$skewed)) "normal scores replace the values",
+    if (!is.null(departures$strays)) paste(count_of(length(departures$strays), "row is", "rows are"), "left out"),
+    switch(
+      chosen_correlation(departures),
+      polychoric = "polychoric correlations are used", npn = "normal scores replace the values"
+    ),
     if (!is.null(departures$df)) {
       paste("each row is weighted as in a multivariate t with", describe_freedom(signif(departures$df, 2L)))
     },
@@ -161,7 +192,9 @@ describe_adaptation <- function(departures, evidence, n, names) {
   )
   paste0(
     "As ", enumerate(found), ", ", enumerate(done), ".",
-    if (!is.null(departures$memory) && evidence < n / 3) " Lagged values or batches in `covariates` may win some back."
+    if (!is.null(departures$memory)) {
+      " Batches, persons and trends still make false edges: give any, or lagged values, as `covariates`."
+    }
   )
 }
 

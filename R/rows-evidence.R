@@ -10,11 +10,10 @@ most_for_own_evidence <- 1000L
 pair_evidence <- function(input, precision, threads) {
   rows <- input$rows
   if (is.null(rows) || input$p < 2L) return(list(n = input$n))
-  if (is.null(precision)) precision <- pack_entries(list(from = seq_len(input$p), to = seq_len(input$p)), NULL, input$p)
   precision <- unit_diagonal(precision, input)
   residuals <- node_residuals(rows, precision, threads)
   weights <- case_weights_of(rows)
-  by_pair <- input$p <= most_for_own_evidence || anyNA(rows$x) || !is.null(input$replicates)
+  by_pair <- is_by_pair(input)
   shared <- shared_sizes(rows$x, weights, threads)
   inflation <- if (!is.null(input$replicates)) {
     found <- smooth_pairs(jackknife_variances(input, precision, threads) * shared, 2 / (length(input$replicates) - 1))
@@ -25,7 +24,7 @@ pair_evidence <- function(input, precision, threads) {
   }
   # The weights of a t distribution are estimated too, which rows with fixed weights do not show.
   if (!is.null(rows$tails)) inflation <- inflation * (1 + 2 / (rows$tails$df + rows$tails$dimension))^2
-  memory <- if (!isFALSE(input$departures$seeks_memory)) serial_memory(residuals, rows, by_pair, threads)
+  memory <- if (seeks_memory(input)) longer_memory(serial_memory(residuals, by_pair, threads), input$plain_memory)
   if (is.null(inflation) && is.null(memory) && !anyNA(rows$x)) return(list(n = input$n))
 
   # Taking out the means of a few rows at a time makes them depend on each other, which `n` has already paid for.
@@ -36,6 +35,8 @@ pair_evidence <- function(input, precision, threads) {
   n <- max(stats::median(sizes[upper.tri(sizes)]), 3)
   list(n = n, relative = pmax(sizes / n, 1e-6), memory = memory$first)
 }
+
+is_by_pair <- function(input) input$p <= most_for_own_evidence || anyNA(input$rows$x) || !is.null(input$replicates)
 
 # Whether a pair's sampling error may differ from that of Gaussian rows.
 is_irregular <- function(input) {
@@ -48,9 +49,10 @@ case_weights_of <- function(rows) if (is.null(rows$tails)) rows$weights else row
 
 covariate_rank_of <- function(rows) if (is.null(rows$model)) covariate_rank(rows) else rows$model$rank
 
-# On the scale of correlations. A pattern without values stands for independent variables.
+# On the scale of correlations. NULL stands for independent variables.
 unit_diagonal <- function(precision, input) {
-  if (is.null(precision$x)) return(replace(precision, "x", list(rep.int(1, input$p))))
+  all <- seq_len(input$p)
+  if (is.null(precision)) return(pack_entries(list(from = all, to = all), rep.int(1, input$p), input$p))
   at <- packed_positions(precision)
   deviations <- sqrt(input_variances(input))
   replace(precision, "x", list(precision$x * deviations[at$from] * deviations[at$to]))

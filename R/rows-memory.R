@@ -11,8 +11,8 @@ least_memory <- c(mean = 1.05, worst = 1.5)
 
 # NULL, or the `first` autocorrelation of the `residuals`, and Bartlett's `inflation` of the variance of their
 # correlations, `1 + 2 sum(rho_i(lag) rho_j(lag))`: for each pair, or else its mean.
-serial_memory <- function(residuals, rows, by_pair, threads) {
-  rho <- if (!is_sorted_by_total(rows$x)) significant_autocorrelations(residuals, threads)
+serial_memory <- function(residuals, by_pair, threads) {
+  rho <- significant_autocorrelations(residuals, threads)
   if (is.null(rho)) return(NULL)
   p <- ncol(rho)
   mean_inflation <- 1 + 2 * sum(rowSums(rho)^2 - rowSums(rho^2)) / (p * (p - 1))
@@ -22,11 +22,29 @@ serial_memory <- function(residuals, rows, by_pair, threads) {
   list(first = mean(typical[1L, ]), inflation = if (by_pair) 1 + 2 * native_crossprod(rho, threads) else mean_inflation)
 }
 
-# Sorting makes independent rows look dependent. Sorting by one variable does not reach the others' residuals.
-is_sorted_by_total <- function(x) {
-  steps <- diff(rowSums(x, na.rm = TRUE))
-  rounding <- 1e-9 * max(abs(steps))
+# Sorting makes independent rows look dependent.
+seeks_memory <- function(input) {
+  !isFALSE(input$departures$seeks_memory) && !is_sorted(rowSums(input$rows$x, na.rm = TRUE))
+}
+
+is_sorted <- function(values) {
+  steps <- diff(values[!is.na(values)])
+  rounding <- 1e-9 * max(abs(steps), 0)
   all(steps >= -rounding) || all(steps <= rounding)
+}
+
+# The serial_memory() of the variables themselves. A graph can spend false edges on fitting a few batches or a trend,
+# and its residuals then hide them. Sorting by one variable reaches its neighbours, but not their residuals.
+plain_memory <- function(input, threads) {
+  if (input$p < 2L || !seeks_memory(input)) return(NULL)
+  memory <- serial_memory(node_residuals(input$rows, unit_diagonal(NULL, input), threads), is_by_pair(input), threads)
+  if (!is.null(memory) && !any(apply(input$rows$x, 2L, is_sorted))) memory
+}
+
+longer_memory <- function(one, other) {
+  if (is.null(one) || is.null(other)) return(c(one, other))
+  list(first = if (abs(one$first) > abs(other$first)) one$first else other$first,
+       inflation = pmax(one$inflation, other$inflation))
 }
 
 # A row for each lag up to the last that is significant, and a column for each variable. NULL if none is.

@@ -3,8 +3,9 @@
 #' Gives every pair's partial correlation with a confidence interval and a p-value, free of the shrinkage of a penalty.
 #' There may be more variables than observations.
 #'
-#' With at least three observations a variable, the estimates are the sample partial correlations, which need no
-#' sparsity. With fewer, they come from the debiased `2 * Theta - Theta %*% S %*% Theta` of Jankova and van de Geer,
+#' If the rows are worth at least three independent ones a variable, the estimates are the sample partial
+#' correlations, which need no sparsity.
+#' Otherwise they come from the debiased `2 * Theta - Theta %*% S %*% Theta` of Jankova and van de Geer,
 #' which assumes that the true network is sparse. `Theta` is the lasso at `sqrt(log(p) / n)`, with 4% of that penalty on
 #' the edges that [select_network()] finds at a `threshold` of 0.5. The intervals and tests are made on Fisher's `atanh`
 #' scale. `vignette("choosing")` has their simulated coverage and false discovery rate.
@@ -64,8 +65,7 @@ sample_estimate <- function(input, plan, threads) {
   fit <- if (is_enough(input$n) && is.null(input$incomplete)) lasso_or_null(input, plan, 0, NULL, threads, FALSE)
   if (is.null(fit)) return(NULL)
   evidence <- pair_evidence(input, fit$precisions[[1L]], threads)
-  # Dependent rows may be worth fewer than there are variables, which the sample's own residuals would hide.
-  if (!is.null(evidence$memory) && !is_enough(evidence$n)) return(NULL)
+  if (!is_enough(evidence$n)) return(NULL)
   given <- rep((fit$p - 2) * evidence$n / input$n, fit$p)
   list(precision = unpack_dense(fit$precisions[[1L]]), evidence = evidence, given = given, method = "sample")
 }
@@ -137,7 +137,9 @@ warn_approximate_tests <- function(input) {
   data <- input$data
   if (is.null(data)) return(invisible())
   kinds <- c(
-    switch(input$rows$kind, pearson = NULL, polychoric = if (any(data$ordinal)) "ordinal", "rank-based"),
+    if (input$departures$is_named) {
+      switch(input$rows$kind, pearson = NULL, polychoric = if (any(data$ordinal)) "ordinal", "rank-based")
+    },
     if (data$weighted) "weighted",
     if (data$incomplete) "incomplete"
   )

@@ -40,11 +40,11 @@ network_input <- function(x, given, threads) {
   input
 }
 
-# An adapted_input() with all that pair_evidence() needs: its `nominal` size, whatever `n` becomes, and `replicates`.
+# An adapted_input() with the `replicates` and `plain_memory` that pair_evidence() may need.
 network_rows_input <- function(data, n, settings, threads, is_named, departures = NULL) {
   input <- adapted_input(data, n, settings, threads, is_named, departures)
-  input$nominal <- effective_size(data)
   input$replicates <- jackknife_replicates(input, settings, threads)
+  input$plain_memory <- plain_memory(input, threads)
   input
 }
 

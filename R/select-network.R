@@ -28,19 +28,18 @@
 #' |---|---|
 #' | Nothing | Pearson's correlations, with the full `n` |
 #' | Heavy tails or outlying rows | Each row is weighted as in `correlation = "t"` |
+#' | Up to a tenth of the rows far out in one direction | They are left out, and named |
 #' | A skewed column, or many zeros | Normal scores replace the values, as in `correlation = "npn"` |
+#' | Answers or counts whose coarseness would make false edges | As in `correlation = "polychoric"` |
 #' | Each row depends on those before it | The rows count as fewer |
 #'
-#' Dependence is sought in the order of the rows, so keep them sorted by time, batch or person. Strong dependence leaves
-#' little evidence, which the batches, persons or lagged values win back as `covariates`. A `correlation` that you name
-#' is used, with a warning of class `glassox_rows_contradict` if the rows speak against it.
+#' Dependence is sought in the order of the rows, so keep them sorted by time, batch or person. Counting the rows as
+#' fewer does not remove the edges that a few batches or a trend make. Giving those as `covariates` does, and lagged
+#' values there win back the evidence of a time series. A `correlation` that you name is used,
+#' with a warning of class `glassox_rows_contradict` if the rows speak against it.
 #'
 #' Each pair is weighed by its own sampling error, which is estimated from the rows. That allows for ranks, polychoric
 #' correlations, case weights and uneven gaps. An `S` that you give is taken to come from `n` independent Gaussian rows.
-#'
-#' Coarse answers understate strong correlations, which makes false edges between variables that have a neighbour in
-#' common. For strongly related yes-or-no or very skewed items, use `correlation = "polychoric"`. It needs more rows to
-#' find the same edges.
 #'
 #' @section Columns that no method can mend:
 #' Each of these gives a warning of class `glassox_suspect_column`, whose element `variables` names the columns.

@@ -70,7 +70,7 @@ with_refit <- function(fit, refitted, remedy = refit_remedy) {
 
 refit_remedy <- "Refit the sparser graph of a larger `lambda`."
 
-warn_refit_stopped <- function(refitted, fit, remedy) {
+warn_refit_stopped <- function(refitted, fit, remedy = refit_remedy) {
   glassox_warning(
     "glassox_not_converged", "The refit of ", count_of(refitted$edges, "edge"), " stopped at a gap per variable of ",
     describe_number(refitted$gap), ", above `tol` = ", fit$settings$tol, ". The graph may be too dense for the ",

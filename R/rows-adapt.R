@@ -47,7 +47,7 @@ examine_rows <- function(data, threads, known = NULL) {
   modal <- modal_shares(data$x)
   tied <- modal > largest_modal_share
   found <- examine_shape(data, tied, threads, known)
-  strays <- if (is.null(known) || !is.null(known$strays)) stray_rows(found$rows, tied, threads)
+  strays <- if (is.null(known) || !is.null(known$strays)) find_strays(found, tied, threads)
   rest <- if (!is.null(strays)) attempt(examine_shape(checked_rows(data, -strays), tied, threads, known))$value
   if (!is.null(rest)) {
     found <- rest

@@ -12,6 +12,17 @@ stray_level <- 1e-4
 # With fewer rows, their spread is too uncertain.
 least_rows_for_strays <- 50L
 
+# The strays in what examine_shape() `found`. Normal scores draw strays in, so where it is they that make columns look
+# skewed, they are sought among the values themselves.
+find_strays <- function(found, tied, threads) {
+  if (!is.null(found$departures$skewed)) {
+    plain <- without_covariates(found$data)
+    strays <- stray_rows(plain, tied, threads)
+    if (!is.null(strays) && is.null(skewed_columns(take_rows(plain, -strays), NULL))) return(strays)
+  }
+  stray_rows(found$rows, tied, threads)
+}
+
 # The positions of the strays among some working rows, by the columns that are not `tied`. NULL for none.
 stray_rows <- function(rows, tied, threads) {
   n <- nrow(rows$x)

@@ -8,7 +8,9 @@ warn_of_suspect_columns <- function(data, threads) {
     labels <- variable_labels(list(variables = names, p = ncol(x)))[found$columns]
     glassox_warning(c(class, "glassox_suspect_column"), "In `x`, ", found$text, fields = list(variables = labels))
   }
-  whole <- which(colSums(x[spaced_rows(x, 50L), , drop = FALSE] %% 1 != 0, na.rm = TRUE) == 0)
+  some <- x[spaced_rows(x, 50L), , drop = FALSE]
+  # Every double past 2^53 is a whole number.
+  whole <- which(colSums(some != trunc(some) | abs(some) > 2^53, na.rm = TRUE) == 0)
   identifiers <- find_identifiers(x, whole)
   warn("glassox_identifier", identifiers)
   warn("glassox_missing_code", find_missing_codes(x, whole))
@@ -48,7 +50,7 @@ identifier_kind <- function(values, is_named, is_whole) {
   if (length(values) < 20L) return("")
   span <- diff(range(values))
   if (is_named && (is_whole || !is.unsorted(values)) && length(unique(values)) > 12L) return("named")
-  if (is_whole && all(is_date_number(values))) return("date")
+  if (is_whole && are_date_numbers(values)) return("date")
   if ((is_whole && span < length(values) - 1) || anyDuplicated(values) > 0L) return("")
   # Counters and calendars advance by one step, with a few longer ones for weekends and rows that were dropped.
   steps <- diff(values) * sign(values[2L] - values[1L])
@@ -57,7 +59,9 @@ identifier_kind <- function(values, is_named, is_whole) {
 }
 
 # Such as 20240131.
-is_date_number <- function(values) values > 19000100 & values < 21001232 & values %% 100 <= 31 & values %% 1e4 < 1232
+are_date_numbers <- function(values) {
+  all(values > 19000100 & values < 21001232) && all(values %% 100 <= 31 & values %% 1e4 < 1232)
+}
 
 # What surveys and instruments write for no answer.
 missing_codes <- c(

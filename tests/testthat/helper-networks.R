@@ -53,3 +53,21 @@ hub_precision <- function(p) {
 }
 
 gaussian_data <- function(n, theta, seed = 1) t(backsolve(chol(theta), withr::with_seed(seed, noise(nrow(theta), n))))
+
+recovered <- function(net, theta) {
+  found <- dense_precision(net)[upper.tri(theta)] != 0
+  real <- theta[upper.tri(theta)] != 0
+  c(f1 = 2 * sum(found & real) / sum(found, real), false = sum(found & !real) / sum(found))
+}
+
+# Rows from `theta` that `distort` has changed, with a seed of its own.
+distorted_data <- function(n, theta, distort, seed = 1) {
+  x <- gaussian_data(n, theta, seed)
+  withr::with_seed(seed + 100, distort(x))
+}
+
+with_heavy_tails <- function(x, df = 3) x / sqrt(stats::rchisq(nrow(x), df) / df)
+
+without_adapted <- function(code) suppressMessages(code, classes = "glassox_adapted")
+
+printed <- function(object) paste(utils::capture.output(print(object)), collapse = " ")

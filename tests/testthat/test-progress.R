@@ -17,11 +17,23 @@ test_that("the bar shows its fraction within the console's width, and is wiped o
   expect_identical(stderr_of(bar$close()), "")
 })
 
-test_that("resampling shows a bar on request only", {
-  # Without its delay, the bar shows however quick the work.
+# Without its delay, the bar shows however quick the work.
+local_prompt_bar <- function(test = parent.frame()) {
   namespace <- asNamespace("glassox")
   suppressMessages(trace("progress_bar", quote(delay <- 0), print = FALSE, where = namespace))
-  withr::defer(suppressMessages(untrace("progress_bar", where = namespace)))
+  withr::defer(suppressMessages(untrace("progress_bar", where = namespace)), test)
+}
+
+test_that("select_network() shows one bar, which never goes back", {
+  local_prompt_bar()
+  lines <- strsplit(stderr_of(invisible(select_network(chain_data(300, 600), progress = TRUE))), "\r")[[1]]
+  lines <- lines[grepl("%", lines)]
+  expect_match(lines, "^Finding the network")
+  expect_false(is.unsorted(as.numeric(sub(".* ([0-9]+)%.*", "\\1", lines))))
+})
+
+test_that("resampling shows a bar on request only", {
+  local_prompt_bar()
   run <- function(progress) invisible(bootstrap_edges(swiss, 0.3, resamples = 8, progress = progress))
   expect_match(stderr_of(run(TRUE)), "Fitting 8 resamples.*75%")
   expect_identical(stderr_of(run(FALSE)), "")

@@ -53,3 +53,20 @@ test_that("an object of a newer format is refused by all that read it", {
   readers <- c(readers, predict, simulate, penalty_matrix)
   for (read in readers) expect_input_error(read(newer), "format version 2", "Update")
 })
+
+# Never write this file again either. It holds what select_network() gave in version 0.1.0 for `swiss`, as `plain`, and
+# for `esoph` with polychoric correlations, as `ordinal`.
+test_that("networks that were saved without a class of their own still work", {
+  for (net in readRDS(testthat::test_path("fixtures", "format-1-networks.rds"))) {
+    expect_false(inherits(net, "glassox_network"))
+    theta <- dense_precision(net)
+    expect_certified(net$S, theta, ifelse(theta == 0, Inf, 0))
+    expect_match(printed(net), "^Network: .*false edges.*Method:")
+    expect_no_match(printed(summary(net)), "lambda")
+    expect_identical(precision(net, net$lambda), precision(net))
+    expect_identical(nrow(edge_list(net)), as.integer(net$edges))
+    expect_identical(sum(node_list(net)$degree), 2L * as.integer(net$edges))
+    expect_identical(dim(simulate(net, 3, 1)), c(3L, net$p))
+    expect_true(all(net$variables %in% text_of(drawing_of(plot(net)))))
+  }
+})

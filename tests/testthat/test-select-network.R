@@ -1,9 +1,3 @@
-recovered <- function(net, theta) {
-  found <- dense_precision(net)[upper.tri(theta)] != 0
-  real <- theta[upper.tri(theta)] != 0
-  c(f1 = 2 * sum(found & real) / sum(found, real), false = sum(found & !real) / sum(found))
-}
-
 test_that("known networks are found with few false edges, for n above and below p", {
   chain <- stats::toeplitz(c(1, 0.45, numeric(148)))
   for (truth in list(list(band_precision(40), 1000), list(hub_precision(100), 200), list(chain, 80))) {
@@ -107,4 +101,47 @@ test_that("unusable arguments are named", {
   expect_input_error(select_network(swiss, threshold = 65), "`threshold`")
   expect_input_error(select_network(swiss, treshold = 0.5), "Did you mean `threshold`")
   expect_input_error(select_network(swiss, 0.5), "position")
+})
+
+test_that("the order of the columns changes no edge of a hard, dense problem", {
+  for (seed in 1:6) {
+    size <- list(c(400, 40), c(60, 50), c(1500, 25))[[seed %% 3 + 1]]
+    x <- factor_data(size[1], size[2], factors = 3, spread = 0.7, seed = seed)
+    if (seed > 3) x <- withr::with_seed(seed, with_heavy_tails(x, 5))
+    order <- withr::with_seed(seed, sample(ncol(x)))
+    graph <- function(x) dense_precision(without_adapted(select_network(x))) != 0
+    expect_gt(sum(graph(x)), 2 * ncol(x))
+    expect_identical(graph(x[, order]), graph(x)[order, order])
+  }
+})
+
+test_that("with few rows of strongly related variables, few edges are false and their number is owned up to", {
+  s <- cor(factor_data(300, 120, factors = 8, spread = 1.2))
+  theta <- dense_precision(refit(glassox(S = s, lambda = 0.6, penalize_diagonal = FALSE)))
+  shares <- rowMeans(vapply(1:3, function(seed) {
+    net <- select_network(gaussian_data(100, theta, seed))
+    c(recovered(net, theta), reported = net$search$false / net$edges)
+  }, numeric(3)))
+  expect_gt(shares[["f1"]], 0.4)
+  expect_lt(shares[["false"]], 0.15)
+  expect_gt(shares[["reported"]], shares[["false"]] / 2)
+})
+
+test_that("the result comes before the method, and no penalty is shown that the estimate lacks", {
+  net <- select_network(named_chain())
+  expect_s3_class(net, c("glassox_network", "glassox_selection", "glassox"), exact = TRUE)
+  expect_match(printed(net), "^Network: .*7 edges.*false edges.*Method:")
+  expect_no_match(printed(summary(net)), "lambda")
+  expect_match(printed(summary(at_any_end(select_ebic(net)))), "lambda")
+})
+
+test_that("an argument that has no effect is named", {
+  x <- named_chain()
+  idle <- function(code, name) expect_warning(code, name, class = "glassox_unused_argument")
+  idle(select_network(x, lambda = c(0.3, 0.1), nlambda = 5), "`nlambda`")
+  idle(select_network(S = cor(x), n = 120, correlation = "spearman"), "`correlation`")
+  idle(glassox(S = cov(x), lambda = 0.1, standardize = TRUE), "cov2cor")
+  idle(test_edges(x, lambda = 0.1), "`lambda`")
+  idle(test_edges(x, penalty = "mcp"), "`penalty`")
+  expect_input_error(test_edges(x, weights = seq_len(120)), "case_weights")
 })

@@ -1,0 +1,127 @@
+shifted_rows <- function(x, rows) replace(x, row(x) %in% rows, x[rows, ] + 7)
+
+test_that("rows that show no departure keep Pearson's S and their full n", {
+  for (seed in 1:10) {
+    x <- gaussian_data(c(40, 300)[seed %% 2 + 1], band_precision(20), seed)
+    net <- expect_silent(select_network(x))
+    expect_equal(unname(net$S), cor(x))
+    expect_equal(net$search$n, nrow(x))
+  }
+})
+
+test_that("each departure is found, named and allowed for", {
+  theta <- band_precision(25)
+  cases <- list(
+    list(with_heavy_tails, "heavy tails", "t"),
+    list(function(x) replace(x, row(x) %% 50 == 0, stats::rnorm(length(x) / 50, sd = 6)), "outliers", "t"),
+    list(function(x) shifted_rows(x, seq(30, 1000, 30)), "rows 30, 60, 90 and 30 more lie far out", "pearson"),
+    list(exp, "skewed", "npn"),
+    list(function(x) pmax(x, 0), "skewed", "npn"),
+    list(function(x) with_memory(x, 0.5), "autocorrelation 0.[45]", "pearson")
+  )
+  for (case in cases) {
+    x <- distorted_data(1000, theta, case[[1]])
+    expect_message(net <- select_network(x), case[[2]], class = "glassox_adapted")
+    expect_match(gsub(" +", " ", printed(net)), case[[2]])
+    expect_identical(net$settings$correlation, case[[3]])
+    expect_gt(recovered(net, theta)[["f1"]], 0.85)
+    expect_lt(recovered(net, theta)[["false"]], 0.15)
+  }
+})
+
+test_that("heavy tails and skew make no edges out of noise, with many rows or few", {
+  for (size in list(c(400, 25), c(50, 120))) {
+    for (distort in list(with_heavy_tails, exp)) {
+      x <- distorted_data(size[1], diag(size[2]), distort)
+      expect_lte(at_any_end(without_adapted(select_network(x)))$edges, 1)
+      expect_lte(sum(without_adapted(test_edges(x))$p_adjusted < 0.05), 1)
+    }
+  }
+})
+
+test_that("leaving out stray rows gives the network of the others, and numbers them as the table does", {
+  x <- shifted_rows(gaussian_data(400, band_precision(20)), 11:20)
+  net <- without_adapted(select_network(x, case_weights = rep(0:1, c(5, 395))))
+  expect_identical(net$data$departures$strays, 11:20)
+  expect_equal(precision(net), precision(select_network(x[-c(1:5, 11:20), ])))
+})
+
+test_that("coarse values get polychoric correlations where they would make false edges, and only there", {
+  theta <- stats::toeplitz(c(1, -0.48, numeric(10)))
+  counts <- function(x) stats::qnbinom(stats::pnorm(scale(x)), 0.3, mu = 3)
+  for (coarsen in list(counts, function(x) 1 * (x > 0.8))) {
+    x <- coarsen(gaussian_data(1500, theta))
+    expect_message(net <- select_network(x), "polychoric", class = "glassox_adapted")
+    expect_gt(recovered(net, theta)[["f1"]], 0.95)
+    expect_equal(unname(net$center), colMeans(x))
+  }
+  expect_warning(plain <- select_network(x, correlation = "npn"), "coarse", class = "glassox_rows_contradict")
+  expect_gt(recovered(plain, theta)[["false"]], 0.2)
+  expect_warning(without_adapted(select_network(x, missing = "em")), "pairwise", class = "glassox_rows_contradict")
+  answers <- round(pmin(pmax(gaussian_data(500, band_precision(12)), -2), 2))
+  expect_equal(unname(expect_silent(select_network(answers))$S), cor(answers))
+})
+
+test_that("a named correlation is obeyed, with a warning if the rows contradict it", {
+  x <- distorted_data(400, band_precision(10), with_heavy_tails)
+  expect_warning(net <- select_network(x, correlation = "pearson"), "heavy tails", class = "glassox_rows_contradict")
+  expect_equal(unname(net$S), cor(x))
+  expect_lt(net$search$n, 200)
+  expect_silent(select_network(x, correlation = "t"))
+})
+
+test_that("a time series counts as Bartlett's formula says, and a sorted table in full", {
+  x <- gaussian_data(2000, band_precision(15))
+  net <- without_adapted(select_network(with_memory(x, 0.6)))
+  expect_equal(net$search$n, 2000 * (1 - 0.36) / (1 + 0.36), tolerance = 0.1)
+  expect_equal(expect_silent(select_network(x[order(rowSums(x)), ]))$search$n, 2000)
+  expect_gt(without_adapted(select_network(x[order(x[, 5]), ]))$search$n, 1900)
+})
+
+test_that("batches that a graph could absorb are noticed", {
+  x <- distorted_data(500, band_precision(25), function(x) x + 0.7 * noise(2, 25)[rep(1:2, each = 250), ])
+  expect_message(select_network(x), "`covariates`", class = "glassox_adapted")
+  expect_silent(select_network(x, covariates = gl(2, 250)))
+})
+
+test_that("correlation = \"t\" solves the likelihood equations of the multivariate t", {
+  x <- distorted_data(1500, band_precision(6), function(x) with_heavy_tails(x, 4))
+  fit <- glassox(x, 0.1, correlation = "t", standardize = FALSE)
+  expect_equal(fit$data$df, 4, tolerance = 0.2)
+  weights <- (fit$data$df + 6) / (fit$data$df + stats::mahalanobis(x, fit$center, fit$S))
+  expect_equal(unname(fit$S), stats::cov.wt(x, weights, method = "ML")$cov, tolerance = 0.005)
+  expect_equal(unname(fit$center), colSums(x * weights) / sum(weights), tolerance = 0.005)
+})
+
+test_that("standard errors match the spread of the estimates, for ranks, categories, weights and gaps", {
+  theta <- band_precision(5)
+  weights <- withr::with_seed(1, stats::rlnorm(600, sdlog = 0.7))
+  short <- function(x) replace(x, row(x) > 200 & col(x) == 2, NA)
+  coarse <- function(x) 1 + (x > -0.3) + (x > 0.9)
+  cases <- list(
+    list(identity, case_weights = weights),
+    list(short, missing = "pairwise"),
+    list(identity, correlation = "kendall_sine"),
+    list(function(x) short(coarse(x)), correlation = "polychoric", missing = "pairwise", case_weights = weights)
+  )
+  for (case in cases) {
+    z <- vapply(1:20, function(seed) {
+      x <- case[[1]](gaussian_data(600, theta, seed))
+      tests <- suppressWarnings(do.call(test_edges, c(list(x), case[-1])), classes = "glassox_approximate_tests")
+      truth <- dense_partial_cor(theta)[cbind(as.integer(substring(tests$from, 2)), as.integer(substring(tests$to, 2)))]
+      (tests$partial_cor - truth) / tests$se
+    }, numeric(10))
+    expect_equal(sqrt(mean(z^2)), 1, tolerance = 0.17)
+  }
+})
+
+test_that("columns that few people answered do not become hubs", {
+  theta <- band_precision(25)
+  x <- gaussian_data(1000, theta)
+  x[-(1:200), c(3, 9, 15, 21)] <- NA
+  for (missing in c("pairwise", "em")) {
+    scores <- recovered(select_network(x, missing = missing), theta)
+    expect_lt(scores[["false"]], 0.12)
+    expect_gt(scores[["f1"]], 0.8)
+  }
+})

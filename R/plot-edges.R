@@ -47,7 +47,7 @@ label_edges <- function(points, edges, boxes) {
   cex <- 0.6
   # No page has room for more.
   tried <- lapply(edges, utils::head, 500L)
-  words <- sprintf(ifelse(abs(tried$partial_cor) < 0.005, "%.1g", "%.2f"), tried$partial_cor)
+  words <- sprintf(c("%.2f", "%.1g")[1L + (abs(tried$partial_cor) < 0.005)], tried$partial_cor)
   halves <- label_half_sizes(words, cex)
   placed <- rep(NA_complex_, length(words))
   for (k in seq_along(words)) {

@@ -11,8 +11,7 @@
 #' the frequency of a pair without a true edge is too high. [select_network()] would take that noise for many weak
 #' edges. It is therefore told that a resample is worth only a share of its rows: the share, of one half or more, at
 #' which the first ten resamples have as many edges as the network of all rows. A frequency is then near the chance that
-#' a new sample of the same size would show the edge, and on average a little above it.
-#' `vignette("stability", package = "glassox")` has the measurements.
+#' a new sample of the same size would show the edge. `vignette("stability", package = "glassox")` measures how near.
 #'
 #' @inheritParams select_cv
 #' @param ... Arguments of [glassox()], such as `lambda`, `correlation` or `missing`.

@@ -64,10 +64,25 @@ describe_joint <- function(fit) {
     paste0(if (is.null(fit[["search"]])) "Joint graphical lasso: " else "Networks: ", paste(sizes, collapse = ", ")),
     describe_data(pooled),
     if (!is.null(fit[["penalty"]])) paste0("With the ", fit$penalty, " penalty at lambda2 = ", format(fit$lambda2)),
-    if (is.null(fit[["search"]])) describe_estimator(pooled),
-    fit[["search"]]$method,
+    if (is.null(fit[["search"]])) describe_estimator(pooled) else strwrap(describe_sharing(fit)),
     if (!all(fit$converged)) paste0("Not converged at ", count_of(sum(!fit$converged), "penalty", "penalties"), ".")
   )
+}
+
+describe_sharing <- function(fit) {
+  c(describe_group_rows(fit), paste0(
+    "Method: edges were sought in each group and in all of them pooled. An empirical Bayes model learnt how alike the ",
+    "groups are, and each keeps the edges whose probability is over ", format(fit$search$threshold), ". The partial ",
+    "correlations are each group's own maximum likelihood estimates on its graph."
+  ))
+}
+
+# The groups are adapted alike, except that only some may have rows that depend on each other.
+describe_group_rows <- function(fit) {
+  departures <- lapply(fit$groups, function(group) group[["data"]]$departures)
+  memory <- unlist(lapply(departures, `[[`, "memory"))
+  departures <- replace(as.list(departures[[1L]]), "memory", list(memory[which.max(memory^2)]))
+  describe_adaptation(departures, sum(fit$search$n), sum(fit$n), fit$variables)
 }
 
 # One describe_observations() from those of the groups.

@@ -35,7 +35,10 @@ describe_latent <- function(fit) {
       round(100 * sum(explained_shares(fit))), "% of the variance."
     )
   }
-  if (!is.null(fit[["method"]])) return(c(describe_fit(network), "", strwrap(paste(fit$method, factors))))
+  if (!is.null(fit[["method"]])) {
+    method <- if (rank > 0L) paste0("Their number was ", fit$method, ", and they were fitted in turns with the network.")
+    return(c(describe_fit(network), "", strwrap(paste(c(factors, method), collapse = " "))))
+  }
   c(
     paste("Graphical lasso with hidden factors:", describe_size(fit)), describe_data(network),
     describe_estimator(network), strwrap(factors), if (!fit$converged) "Not converged."

@@ -18,12 +18,13 @@ excess_directions <- function(s, precision, floor, threads, count = NULL) {
 
 # The `network`, a plain fit at one penalty, refitted on its graph, and the `loadings` that were taken out of `s` for
 # that. The `objective` is that of the whole model. It `is_settled` if the last step gained less than `tol` a variable.
-refit_beside_factors <- function(network, s, count, threads, tol = network$settings$tol) {
+refit_beside_factors <- function(network, s, count, threads, tol = network$settings$tol,
+                                 most_steps = network$settings$max_sweeps) {
   fitted <- s + diag(fit_ridge(network) * diag(s), nrow(s))
   entries <- function(from, to) fitted[cbind(from, to)]
   factors <- excess_directions(fitted, network$precisions[[1L]], 2, threads, count)
   objective <- Inf
-  for (step in seq_len(network$settings$max_sweeps)) {
+  for (step in seq_len(most_steps)) {
     loadings <- factors$loadings
     left <- list(S = fitted - tcrossprod(loadings), settings = network$settings)
     refitted <- refit_graphs(left, threads, FALSE, network$precisions)[[1L]]

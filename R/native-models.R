@@ -23,3 +23,9 @@ native_latent_glasso <- function(s, lambda, mu, penalize_diagonal, tol, max_swee
 # The eigenvalues of `s %*% precision` that are above `floor`, and a few more, as the decreasing `values`. Their
 # `vectors` have unit length in the inner product of the packed `precision`.
 native_low_rank <- function(s, precision, floor, threads) call_native("low_rank", environment(), threads)
+
+# The z statistic of each pair given the rest of a packed `graph`, in the order of upper.tri(). The other arguments are
+# as for native_search().
+native_statistics <- function(graph, s, z, ridge, n, relative_sizes, threads) {
+  c(call_native("statistics", environment(), threads))
+}

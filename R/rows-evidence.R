@@ -6,8 +6,9 @@ most_for_own_evidence <- 1000L
 
 # The evidence about the pairs of an adapted_input(), given a packed `precision`, or none for the plain correlations:
 # `n`, the evidence of a typical pair; `relative`, NULL or a matrix with that of each pair over `n`; and `memory`, NULL
-# or the autocorrelation of the rows.
+# or the autocorrelation of the rows. An input whose S is not that of its rows brings its own `evidence`.
 pair_evidence <- function(input, precision, threads) {
+  if (!is.null(input[["evidence"]])) return(input$evidence)
   rows <- input$rows
   if (is.null(rows) || input$p < 2L) return(list(n = input$n))
   precision <- unit_diagonal(precision, input)

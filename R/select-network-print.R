@@ -15,7 +15,7 @@ at_penalty.glassox_network <- function(fit, lambda) {
 describe_fit.glassox_network <- function(fit) {
   c(
     paste0("Network: ", describe_size(fit), ", ", count_of(fit$edges, "edge")),
-    strwrap(describe_outcome(fit)),
+    strwrap(c(describe_outcome(fit), describe_factor_signs(fit))),
     if (!fit$converged) "The estimate did not converge.",
     "", describe_data(fit), strwrap(describe_network_rows(fit)), strwrap(describe_search(fit))
   )

@@ -56,6 +56,11 @@
 #' @param ... Named arguments of [glassox()], such as `S`, `n`, `correlation`, `missing`, `covariates` or `zero`. A pair
 #'   whose entry of `weights` is 0 is always an edge, and one whose entry is `Inf` never is. Other weights, `penalty`,
 #'   `lambda`, `nlambda` and `lambda_min_ratio` affect only the starting graph.
+#' @param by The group of each row of `x`, or the name of the column that holds it. Or give `x` or `S` as a list with an
+#'   entry for each group. Each gets a network, and learns from the others as far as they prove alike. See
+#'   [joint-methods] for the result, and `vignette("models")` for the method.
+#' @param factors The number of hidden factors, such as a market or a batch, or `"auto"` to estimate it. The network is
+#'   then that given the factors: see [latent-methods]. It cannot be combined with `by`.
 #' @param threshold The probability over which a pair is an edge. Lower it, say to 0.4, to miss fewer edges at the price
 #'   of more false ones.
 #' @inheritParams glassox
@@ -80,13 +85,15 @@
 #' head(edge_list(net))
 #' plot(net)
 #' @export
-select_network <- function(x = NULL, ..., threshold = 0.65, threads = getOption("glassox.threads", 2),
-                           progress = interactive()) {
+select_network <- function(x = NULL, ..., by = NULL, factors = 0, threshold = 0.65,
+                           threads = getOption("glassox.threads", 2), progress = interactive()) {
   with_memory_errors({
     threshold <- check_threshold(threshold)
     given <- network_arguments("select_network", ...)
     threads <- check_threads(threads)
     progress <- check_flag(progress, "progress")
+    sibling <- sibling_selection(x, given$S, by, factors)
+    if (!is.null(sibling)) return(sibling(x, given, threshold, threads, progress, call_without_data(match.call())))
     input <- network_input(x, given, threads)
     network <- find_network(input, network_plan(input, given, threshold, threads), threads, progress)
     network$call <- network$path$call <- call_without_data(match.call())

@@ -4,14 +4,15 @@ use faer::MatRef;
 use glassox_core::models::{
     Coupling, JointPoint, JointProblem, LatentProblem, best_low_rank, solve_joint, solve_latent,
 };
-use glassox_core::{Host, Result, Settings};
+use glassox_core::{Correlations, Host, Result, Settings, pair_statistics};
 
 use super::Routine;
 use super::path::{covariance, failure};
 use crate::arguments::Arguments;
 use crate::values::Value;
 
-pub const ROUTINES: &[Routine] = &[("joint", joint), ("latent", latent), ("low_rank", low_rank)];
+pub const ROUTINES: &[Routine] =
+    &[("joint", joint), ("latent", latent), ("low_rank", low_rank), ("statistics", statistics)];
 
 fn settings(given: &Arguments) -> Settings<'static> {
     Settings {
@@ -77,6 +78,13 @@ fn low_rank(given: &Arguments, host: Host) -> Result<Value> {
         ("values", Value::numbers(found.values.into_iter())),
         ("vectors", matrix(found.vectors.as_ref())?),
     ]))
+}
+
+fn statistics(given: &Arguments, host: Host) -> Result<Value> {
+    let (graph, sizes) = (given.packed("graph"), given.optional("relative_sizes", Arguments::matrix));
+    let correlations = Correlations { covariance: covariance(given), ridge: given.number("ridge") };
+    let fill = |entries: &mut [f64]| pair_statistics(correlations, given.number("n"), sizes, &graph, entries, host);
+    Ok(Value::array(&[graph.size() * (graph.size() - 1) / 2, 1], fill)?.0)
 }
 
 fn matrix(values: MatRef<f64>) -> Result<Value> {

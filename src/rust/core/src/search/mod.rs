@@ -10,6 +10,7 @@ mod cell;
 mod evidence;
 mod prior;
 mod rivals;
+mod statistics;
 mod support;
 
 use faer::MatRef;
@@ -22,6 +23,7 @@ use crate::runtime::{Host, Runtime};
 use cell::{Cell, Counts, Tally, degree_group};
 use evidence::{Evidence, Node};
 use prior::Prior;
+pub use statistics::pair_statistics;
 use support::Support;
 
 /// Before the swaps, and again after them. The last rounds move few edges, and those are at the threshold.

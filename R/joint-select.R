@@ -1,0 +1,142 @@
+# select_network(by = ). The search proposes edges in each group and in all of them pooled, and the model of
+# joint-sharing.R says which groups have each.
+
+# A search proposes the pairs whose odds are at least this share of those of the threshold.
+proposing_odds <- 0.25
+
+# The first round tests each pair given all that was proposed, and the second given what the first kept.
+sharing_rounds <- 2L
+
+select_groups <- function(by, x, given, threshold, threads, progress, call) {
+  inputs <- network_group_inputs(x, by, given, threads)
+  count <- length(inputs)
+  p <- inputs[[1L]]$p
+  work <- paste("The search in", count, "groups of", p, "variables")
+  check_memory((24 * count + 32) * p^2, work, "Use fewer variables, or joint_glasso().")
+  plan <- network_plan(inputs[[1L]], given, stats::plogis(stats::qlogis(threshold) + log(proposing_odds)), threads)
+  bar <- progress_bar(progress, "Finding the networks")
+  on.exit(bar$close())
+  search <- function(input, k) {
+    report <- progress_stage(bar$update, (k - 1) / (count + 1), k / (count + 1))
+    suppressWarnings(find_network(input, plan, threads, report), classes = "glassox_ridge_added")
+  }
+  each <- function(work) map_groups(as.list(stats::setNames(seq_len(count), names(inputs))), work)
+
+  alone <- each(function(k) search(inputs[[k]], k))
+  evidence <- each(function(k) pair_evidence(inputs[[k]], alone[[k]]$precisions[[1L]], threads))
+  pooled <- search(pooled_input(inputs, evidence, threads), count + 1L)
+  shared <- share_edges(alone, pooled, evidence, threshold, threads)
+  groups <- each(function(k) {
+    fit <- refit_group(shared$keys[shared$is_edge[, k]], inputs[[k]], plan$settings, threads, call)
+    if (!is.null(fit$data)) fit$data$departures <- with_memory(inputs[[k]]$departures, evidence[[k]])
+    fit
+  })
+  bar$close()
+  fit <- new_joint(groups, figures_of_refits(groups), list(search = sharing_record(shared, groups, evidence, threshold)))
+  report_adaptation(describe_group_rows(fit))
+  if (!any(shared$is_edge)) glassox_warning("glassox_path_end", describe_empty_network(pooled))
+  fit
+}
+
+# As network_input(), for each group.
+network_group_inputs <- function(x, by, given, threads) {
+  settings <- check_settings(given)
+  is_named <- "correlation" %in% given$passed
+  from_rows <- function(data, n) {
+    check_weight_spread(data)
+    warn_of_suspect_columns(data, threads)
+    adapt <- function(departures) network_rows_input(data, n, settings, threads, is_named, departures)
+    c(adapt(NULL), adapt = adapt)
+  }
+  inputs <- group_inputs(x, by, given$S, given$n, given$case_weights, given$covariates, settings, threads, from_rows)
+  if (is.null(inputs[[1L]]$n)) {
+    input_error("The sample sizes are needed to weigh the evidence for an edge. Give `n` with `S`, one for each group.")
+  }
+  warn_of_overruled(given$passed, given, inputs[[1L]])
+  if (is.null(x) || is_named) inputs else adapt_alike(inputs)
+}
+
+# Correlations of different kinds would differ for that reason alone. So what any group needs, all get.
+adapt_alike <- function(inputs) {
+  anywhere <- function(name) unlist(lapply(inputs, function(input) input$departures[[name]]), use.names = FALSE)
+  needs <- Filter(length, list(df = stats::median(anywhere("df")), skewed = sort(unique(anywhere("skewed")))))
+  map_groups(inputs, function(input) {
+    is_adapted <- all(lengths(input$departures[names(needs)]) > 0L)
+    input$departures[names(needs)] <- needs
+    if (is_adapted) input else check_fixed_covariance(input$adapt(input$departures))
+  })
+}
+
+# The mean of the groups' correlations, weighted by their `evidence`, with the evidence of them all.
+pooled_input <- function(inputs, evidence, threads) {
+  sizes <- vapply(evidence, `[[`, 0, "n")
+  mean_of <- function(items, value) Reduce(`+`, Map(function(item, n) value(item) * (n / sum(sizes)), items, sizes))
+  s <- mean_of(inputs, function(input) {
+    stats::cov2cor(if (is.null(input[["s"]])) native_crossprod(input$z, threads) else input$s)
+  })
+  s <- (s + t(s)) / 2 * tcrossprod(sqrt(mean_of(inputs, input_variances)))
+  relative <- mean_of(evidence, function(own) if (is.null(own$relative)) 1 else own$relative)
+  whole <- list(n = sum(sizes) - length(sizes) + 1, relative = if (is.matrix(relative)) relative)
+  c(inputs[[1L]][c("variables", "p")], list(s = s, n = whole$n, evidence = whole))
+}
+
+# For the proposed pairs with these `keys`: the `probability` of an edge and whether it `is_edge`, with a column for
+# each group, and the probability that the groups `differ`.
+share_edges <- function(alone, pooled, evidence, threshold, threads) {
+  p <- pooled$p
+  proposals <- lapply(c(list(pooled), alone), function(fit) keyed_edges(fit)$key)
+  keys <- sort(unique(unlist(proposals, use.names = FALSE)))
+  pairs <- key_pairs(keys, p)
+  places <- (pairs$to - 1) * (pairs$to - 2) / 2 + pairs$from
+  is_edge <- do.call(cbind, lapply(proposals[-1L], function(own) keys %in% c(own, proposals[[1L]])))
+  weights <- pooled$settings$weights
+  is_forced <- if (is.null(weights)) logical(length(keys)) else weights[keys] == 0
+  for (round in seq_len(sharing_rounds)) {
+    z <- do.call(cbind, lapply(seq_along(alone), function(k) {
+      fit <- alone[[k]]
+      graph <- graph_of_keys(keys[is_edge[, k]], p)
+      native_statistics(graph, fit[["S"]], fit$z, fit_ridge(fit), evidence[[k]]$n, evidence[[k]]$relative, threads)
+    }))
+    found <- sharing_probabilities(z, vapply(evidence, `[[`, 0, "n"), places, p)
+    found$probability[is_forced, ] <- 1
+    # Unless a pair is likely to differ, all the groups have it or none does.
+    is_alike <- found$differ < 0.5
+    found$probability[is_alike, ] <- rowMeans(found$probability)[is_alike]
+    is_edge <- found$probability > threshold
+  }
+  c(found, list(keys = keys, is_edge = is_edge))
+}
+
+graph_of_keys <- function(keys, p) pack_entries(key_pairs(keys, p), rep.int(1, length(keys)), p)
+
+# The maximum likelihood estimate on the graph of these `keys`, as a plain fit. A small group may need a ridge for that.
+refit_group <- function(keys, input, settings, threads, call) {
+  settings[c("penalty", "shape")] <- penalty_settings("lasso", NULL)[c("penalty", "shape")]
+  at_fault <- NULL
+  for (ridge in network_ridges) {
+    problem <- list(S = input[["s"]], z = input$z, settings = settings, ridge = ridge)
+    refitted <- refit_graphs(problem, threads, FALSE, list(graph_of_keys(keys, input$p)))[[1L]]
+    failure <- refitted$failure
+    if (is.null(failure)) break
+    if (failure$kind != "unbounded" || ridge == max(network_ridges)) refit_failure(failure, input, network_remedy)
+    if (is.null(at_fault)) at_fault <- failure$variables
+  }
+  if (ridge > 0) warn_of_ridge(ridge, at_fault, input, settings)
+  fit <- new_fit(refitted, input, settings, call)
+  if (!fit$converged) warn_refit_stopped(refitted, fit, network_remedy)
+  fit$ridge <- if (ridge > 0) ridge
+  fit
+}
+
+# The `search` of the result.
+sharing_record <- function(shared, groups, evidence, threshold) {
+  pairs <- key_pairs(shared$keys, groups[[1L]]$p)
+  listed <- function(k) {
+    edges <- c(pairs, list(probability = shared$probability[, k], differs = shared$differ))
+    edge_frame(take_edges(edges, intersect(order(-edges$probability), which(shared$is_edge[, k]))), groups[[k]])
+  }
+  list(
+    threshold = threshold, probability = stack_groups(stats::setNames(lapply(seq_along(groups), listed), names(groups))),
+    differing = shared$keys[shared$differ > threshold], n = vapply(evidence, `[[`, 0, "n")
+  )
+}

@@ -1,0 +1,126 @@
+# select_network(factors = ). From a convex fit, it takes turns to estimate the factors given the network, and to find
+# the network in what they leave of S.
+
+# The most turns while the factors settle, and the steps of EM in each.
+most_factor_turns <- 8L
+steps_in_a_turn <- 20L
+
+# The variance in some direction, over that which the true network gives it, that chance hardly reaches: a little past
+# the edge of the law of Marchenko and Pastur.
+chance_excess <- function(p, n) 1.1 * (1 + sqrt(p / n))^2
+
+# A factor must gain this many times what chance would, as it also takes up edges that are too weak to be found.
+factor_price <- 1.75
+
+# With more, a model without any edge has as many parameters as S (Ledermann 1937).
+most_factors <- function(p, n) max(min(ceiling(p + (1 - sqrt(8 * p + 1)) / 2) - 1, floor(n / 2) - 1), 0)
+
+# `count` is NULL if it is to be estimated.
+select_factors <- function(count, x, given, threshold, threads, progress, call) {
+  input <- formed_input(network_input(x, given, threads), threads)
+  plan <- network_plan(input, given, threshold, threads)
+  most <- most_factors(input$p, input$n)
+  if (isTRUE(count > most)) {
+    input_error(
+      "`factors` is ", format(count), ", but ", count_of(round(input$n), "observation"), " of ",
+      count_of(input$p, "variable"), " can tell at most ", most, " from the edges. Ask for fewer, or use \"auto\"."
+    )
+  }
+  bar <- progress_bar(progress, "Finding the network")
+  on.exit(bar$close())
+  start <- convex_start(input, threads)
+  evidence <- pair_evidence(input, start$marginal, threads)
+  turns <- 0
+  turn <- function(precision, count) {
+    turns <<- turns + 1
+    report <- progress_stage(bar$update, 1 - 0.8^(turns - 1), 1 - 0.8^turns)
+    factor_turn(input, evidence, precision, count, plan, threads, report)
+  }
+  best <- if (is.null(count)) {
+    chance <- chance_excess(input$p, evidence$n)
+    shown <- function(precision) length(excess_directions(input$s, precision, chance, threads)$values)
+    count_factors(start, turn, most, shown)
+  } else {
+    settle_factors(turn(start$precision, count), turn)
+  }
+  found <- refit_beside_factors(best$network, input$s, best$count, threads)
+  bar$close()
+  if (!is.null(found$failure)) refit_failure(found$failure, input, factor_remedy)
+  for (caution in best$warnings) warning(caution)
+  found$network$call <- found$network$path$call <- call
+  found$network$criterion$has_factors <- TRUE
+  fit <- as_latent(found, input$s, list(method = if (is.null(count)) "estimated" else "given"))
+  report_adaptation(describe_network_rows(fit$network))
+  if (fit$edges == 0 && best$count == 0) glassox_warning("glassox_path_end", describe_empty_network(fit$network))
+  fit
+}
+
+factor_remedy <- "Use fewer factors, and drop any variable that is nearly a combination of others."
+
+# The packed sparse `precision` of a rough convex fit, the `marginal` one, and the `rank` of their difference. If there
+# is no such fit, as S is indefinite, the variables start out independent.
+convex_start <- function(input, threads) {
+  p <- input$p
+  n <- pair_evidence(input, NULL, threads)$n
+  deviations <- sqrt(input_variances(input))
+  s <- input$s / tcrossprod(deviations)
+  point <- native_latent_glasso(s, sqrt(log(max(p, 3)) / n), 2 * sqrt(p / n), FALSE, 1e-4, 30, threads)
+  if (identical(point$failure$kind, "too_large")) too_large_for_factors(point$failure$bytes, input)
+  if (!is.null(point$failure)) point <- list(precision = list(pack_dense(diag(p))), low_rank = matrix(0, p, 0L))
+  sparse <- point$precision[[1L]]
+  marginal <- pack_dense(unpack_dense(sparse) - tcrossprod(point$low_rank))
+  precisions <- lapply(list(precision = sparse, marginal = marginal), rescale_precision, deviations, input$variables)
+  c(precisions, rank = ncol(point$low_rank))
+}
+
+# The `network` beside the `count` best factors for a `precision`, the `warnings` that came with it, and a `score` that
+# is lower for a better model. An edge costs what it does in the starting graph, and a factor has its price.
+factor_turn <- function(input, evidence, precision, count, plan, threads, progress) {
+  n <- evidence$n
+  left <- input
+  if (count > 0) {
+    loadings <- excess_directions(input$s, precision, 2, threads, count)$loadings
+    left[c("s", "evidence")] <- list(input$s - tcrossprod(loadings), replace(evidence, "n", max(n - count, 3)))
+  }
+  searched <- attempt(find_network(left, plan, threads, progress))
+  if (!is.null(searched$error)) stop(searched$error)
+  found <- refit_beside_factors(searched$value, input$s, count, threads, 0.1 / n / input$p, steps_in_a_turn)
+  if (!is.null(found$failure)) refit_failure(found$failure, input, factor_remedy)
+  excess <- chance_excess(input$p, n)
+  edge_cost <- log(n) + 4 * starting_gamma * log(input$p)
+  score <- n * (found$objective + count * factor_price * (excess - 1 - log(excess))) + edge_cost * found$network$edges
+  list(network = found$network, precision = found$network$precisions[[1L]], count = count, score = score, warnings = searched$warnings)
+}
+
+# Takes turns for as long as they improve on the `best` by the worth of an edge or so. It gives up once the score is
+# falling too slowly to reach a `rival`.
+settle_factors <- function(best, turn, rival = Inf) {
+  for (left in if (best$count > 0) most_factor_turns:1) {
+    following <- turn(best$precision, best$count)
+    gain <- best$score - following$score
+    if (gain > 0) best <- following
+    if (gain < 10 || best$score - left * gain > rival) break
+  }
+  best
+}
+
+# The best model among its neighbours in the number of factors. `shown(precision)` counts those that stand out.
+count_factors <- function(start, turn, most, shown) {
+  best <- settle_factors(turn(start$precision, min(start$rank, most)), turn)
+  tried <- paste(best$count, c(FALSE, TRUE))
+  improves <- function(count, afresh = FALSE) {
+    if (count < 0 || count > most || count == best$count || paste(count, afresh) %in% tried) return(FALSE)
+    tried <<- c(tried, paste(count, afresh))
+    other <- settle_factors(turn(if (afresh) start$precision else best$precision, count), turn, best$score)
+    is_better <- other$score < best$score
+    if (is_better) best <<- other
+    is_better
+  }
+  repeat {
+    count <- best$count
+    # A network absorbs the factors that it was not given, so one more is sought from the start.
+    is_moved <- improves(min(shown(best$precision), most)) || improves(count - ceiling(count / 4)) ||
+      improves(count - 1) || improves(count + 1, afresh = TRUE)
+    if (!is_moved) return(best)
+  }
+}

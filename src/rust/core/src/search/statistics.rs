@@ -1,0 +1,33 @@
+//! The evidence on every pair, for a model that weighs it in its own way.
+
+use faer::MatRef;
+
+use super::evidence::Evidence;
+use crate::error::Result;
+use crate::linalg::matrix::Packed;
+use crate::problem::Correlations;
+use crate::runtime::Host;
+
+/// Writes the `z` of each pair given the rest of `graph`, in the order of an upper triangle without its diagonal.
+pub fn pair_statistics(
+    correlations: Correlations,
+    observations: f64,
+    relative_sizes: Option<MatRef<f64>>,
+    graph: &Packed,
+    statistics: &mut [f64],
+    host: Host,
+) -> Result<()> {
+    let size = graph.size();
+    host.run(size * size, |runtime| {
+        let all: Vec<usize> = (0..size).collect();
+        let block = correlations.block(&all, &correlations.scale()?, runtime)?;
+        let evidence = Evidence::new(block, observations, relative_sizes, graph.neighbours(), runtime)?;
+        for (j, node) in evidence.nodes.iter().enumerate().skip(1) {
+            runtime.check()?;
+            for (i, z) in statistics[j * (j - 1) / 2..][..j].iter_mut().enumerate() {
+                *z = evidence.z(i, j, node.place(i).is_some()).into();
+            }
+        }
+        Ok(())
+    })
+}

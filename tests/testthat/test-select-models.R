@@ -1,0 +1,160 @@
+is_linked <- function(theta) as.matrix(theta)[upper.tri(theta)] != 0
+
+links_of <- function(thetas) unlist(lapply(thetas, is_linked), use.names = FALSE)
+
+f1_of <- function(found, truth) 2 * sum(found & truth) / (sum(found) + sum(truth))
+
+# A chain whose first `flipped` edges change sign, and whose last `cut` are gone.
+chain_theta <- function(p, flipped = 0, cut = 0, strength = 0.3) {
+  values <- strength * rep(c(1, -1, 0), c(flipped, p - 1 - flipped - cut, cut))
+  upper <- replace(matrix(0, p, p), cbind(seq_len(p - 1), seq_len(p)[-1]), values)
+  diag(p) + upper + t(upper)
+}
+
+rows_from <- function(n, sigma) matrix(rnorm(n * nrow(sigma)), n) %*% chol(sigma)
+
+chain_groups <- function(n, thetas) lapply(thetas, function(theta) rows_from(n, solve(theta)))
+
+chain_with_factors <- function(n, p, count) {
+  rows_from(n, solve(chain_theta(p)) + tcrossprod(matrix(rnorm(p * count), p, count)))
+}
+
+test_that("groups that are alike learn from each other", {
+  set.seed(1)
+  thetas <- rep(list(chain_theta(30)), 4)
+  x <- chain_groups(60, thetas)
+  fit <- select_network(x)
+  alone <- lapply(x, function(rows) precision(suppressWarnings(select_network(rows))))
+  expect_gt(f1_of(links_of(precision(fit)), links_of(thetas)), max(0.9, f1_of(links_of(alone), links_of(thetas)) + 0.1))
+  expect_lte(as.data.frame(fit)$differ, 1)
+})
+
+test_that("edges that one group lacks or reverses are found to differ, and each estimate is its group's own", {
+  set.seed(2)
+  thetas <- list(a = chain_theta(15), b = chain_theta(15, flipped = 2, cut = 3))
+  x <- chain_groups(1000, thetas)
+  fit <- select_network(x)
+  expect_identical(links_of(precision(fit)), links_of(thetas))
+  expect_setequal(summary(fit)$differences$from, paste0("V", c(1:2, 12:14)))
+  for (group in names(x)) {
+    theta <- as.matrix(precision(fit)[[group]])
+    expect_lt(max(abs(solve(theta) - cor(x[[group]]))[theta != 0]), 1e-4)
+  }
+  expect_output(print(fit), "5 differ between the groups")
+  expect_identical(nrow(fit$search$probability), nrow(edge_list(fit)))
+})
+
+test_that("the groups can be a column, labels, tables or matrices, in any order and units", {
+  set.seed(3)
+  x <- chain_groups(150, list(a = chain_theta(10), b = chain_theta(10, cut = 2), c = chain_theta(10)))
+  by <- rep(names(x), each = 150)
+  stacked <- do.call(rbind, x)
+  before <- .Random.seed
+  expected <- lapply(as.matrix(select_network(x)), unname)
+  expect_identical(.Random.seed, before)
+  others <- list(
+    select_network(stacked, by = by), select_network(data.frame(stacked, site = by), by = "site"),
+    select_network(S = lapply(x, cov), n = 150), select_network(rev(x)),
+    select_network(stacked * rep(10^(1:10), each = 450) + match(by, letters), by = by)
+  )
+  for (fit in others) expect_equal(lapply(as.matrix(fit), unname)[names(x)], expected, tolerance = 1e-4)
+})
+
+test_that("the chances of the groups are those of a sum over the subsets", {
+  z <- rbind(c(3, -1, 2), c(0.5, 4, 0))
+  reach <- sqrt(c(0.2, 0.3, 0.5))
+  cells <- sharing_cells(z, reach, c(4, -3), c(odds = 0, spread = 0))
+  subsets <- as.matrix(expand.grid(0:1, 0:1, 0:1))[-1, ]
+  ratios <- apply(subsets, 1, function(has) prod(dnorm(z[1, ], 4 * reach * has) / dnorm(z[1, ])))
+  expect_equal(cells$log_ratio[1, 1], log(mean(ratios)))
+  expect_equal(vapply(cells$has, `[`, 0, 1), unname(colSums(subsets * ratios)) / sum(ratios))
+  expect_equal(cells$alike[1, 1], unname(ratios[7]) / sum(ratios))
+})
+
+test_that("what one group's rows need, all the groups get", {
+  set.seed(4)
+  x <- chain_groups(300, list(a = chain_theta(10), b = chain_theta(10)))
+  x$b <- exp(x$b)
+  expect_message(fit <- select_network(x), "normal scores", class = "glassox_adapted")
+  expect_equal(fit$groups$a$S, glassox(x$a, lambda = 1, correlation = "npn")$S, tolerance = 0.02)
+  expect_identical(fit$groups$a$settings$correlation, "npn")
+  expect_gt(f1_of(links_of(precision(fit)), rep(is_linked(chain_theta(10)), 2)), 0.9)
+})
+
+test_that("both selections take covariates, gaps, and forced and forbidden pairs", {
+  set.seed(5)
+  theta <- chain_theta(20)
+  age <- rnorm(1200)
+  x <- with_gaps(rows_from(1200, solve(theta)) + outer(age, rnorm(20)), 0.02)
+  weights <- replace(matrix(1, 20, 20), cbind(c(1, 9), c(9, 1)), 0)
+  theta[1, 9] <- 1
+  theta[3, 4] <- 0
+  select <- function(x, ...) {
+    select_network(x, ..., covariates = age, missing = "pairwise", weights = weights, zero = cbind(3, 4))
+  }
+  fits <- c(precision(select(x, by = gl(2, 600))), precision(select(x + outer(rnorm(1200), rnorm(20)), factors = 1)))
+  for (found in fits) {
+    expect_true(found[1, 9] != 0 && found[3, 4] == 0)
+    expect_gt(f1_of(is_linked(found), is_linked(theta)), 0.85)
+  }
+})
+
+test_that("a group with fewer rows than the shared graph needs is named", {
+  set.seed(6)
+  x <- list(large = rows_from(2000, solve(diag(6) + 0.4)), small = rows_from(4, diag(6)))
+  caution <- expect_warning(fit <- select_network(x), class = "glassox_ridge_added")
+  expect_identical(caution$group, "small")
+  expect_gt(min(eigen(as.matrix(precision(fit)$small))$values), 0)
+})
+
+test_that("hidden factors are counted, and the network given them is found", {
+  set.seed(7)
+  x <- chain_with_factors(800, 40, 2)
+  truth <- is_linked(chain_theta(40))
+  plain <- select_network(x)
+  expect_lt(f1_of(is_linked(precision(plain)), truth), 0.6)
+  expect_output(print(plain), "signs of hidden factors")
+  for (factors in list("auto", 2)) {
+    fit <- select_network(x, factors = factors)
+    expect_identical(ncol(fit$loadings), 2L)
+    expect_gt(f1_of(is_linked(precision(fit)), truth), 0.93)
+    # The likelihood equations of the edges and of the factors.
+    misfit <- suppressMessages(covariance(fit)) - cor(x)
+    expect_lt(max(abs(misfit[as.matrix(precision(fit)) != 0]), abs(misfit %*% fit$low_rank)), 2e-3)
+    expect_no_match(capture_output(print(fit)), "signs of")
+  }
+  expect_output(print(fit), "given 2 hidden factors")
+  rescaled <- select_network(S = cov(x * rep(1:40, each = 800)), n = 800, factors = 2)
+  expect_equal(unname(as.matrix(rescaled)), unname(as.matrix(fit)), tolerance = 1e-2)
+})
+
+test_that("without a factor, the network is the plain one and no hint is given", {
+  set.seed(8)
+  x <- rows_from(500, solve(chain_theta(30, strength = 0.35) + 0.2 * (abs(outer(1:30, 1:30, "-")) == 3) + diag(0.3, 30)))
+  plain <- select_network(x)
+  fit <- select_network(x, factors = "auto")
+  expect_gt(plain$edges, 30)
+  expect_identical(ncol(fit$loadings), 0L)
+  expect_equal(as.matrix(fit), as.matrix(plain), tolerance = 1e-6)
+  expect_no_match(capture_output(print(plain)), "hidden")
+  expect_identical(precision(select_network(x, factors = 0)), precision(plain))
+})
+
+test_that("what cannot be done is refused", {
+  refused <- function(code, words) expect_error(code, words, class = "glassox_input_error")
+  refused(select_network(iris, by = "Species", factors = 1), "cannot be combined")
+  refused(select_network(swiss, factors = 3), "at most 2")
+  refused(select_network(swiss, factors = "many"), "\"auto\"")
+  refused(select_network(swiss, factors = 1.5), "whole number")
+  refused(select_network(S = list(cor(swiss), cor(swiss))), "Give `n`")
+  refused(select_network(swiss, by = rep(c("a", "b"), c(46, 1))), "Group \"b\"")
+  refused(bootstrap_edges(swiss, recipe = "select_network", factors = 1), "`factors`")
+  refused(node_stability(iris, recipe = "select_network", by = "Species"), "`by`")
+  refused(compare_networks(iris, "Species", recipe = "select_network", factors = 1), "`factors`")
+  refused(test_edges(swiss, factors = 1), "`factors`")
+  withr::local_options(glassox.memory_limit = 1e5)
+  set.seed(9)
+  x <- matrix(rnorm(3000), 60)
+  expect_error(select_network(x, by = gl(2, 30)), class = "glassox_too_large")
+  expect_error(select_network(x, factors = "auto"), class = "glassox_too_large")
+})

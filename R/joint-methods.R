@@ -17,7 +17,9 @@
 #' `as.data.frame()` and `glance()` have a row for each penalty: the pairs that are `edges` in some group, those that
 #' are `shared` by all, those that `differ`, and the `objective`, `gap`, `converged` and `sweeps`. Under the fused
 #' penalty a pair differs unless its entries are equal, and under the group penalty if only some groups have the edge.
-#' For `select_network()`, it differs if the probability of that is over the `threshold`.
+#' For `select_network()`, it differs if only some groups have the edge, or if the probability that its strength varies
+#' is over the `threshold`. That fit's `search$probability` has, for each edge of each group, its `probability` and the
+#' probability that it `differs`. These are no test: for one, use [compare_networks()].
 #'
 #' `summary()` gives a list with that table as `path`. For one penalty it also has a table of the `groups`, and the
 #' `differences`: the partial correlations of the pairs that differ, those furthest apart first.

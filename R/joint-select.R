@@ -20,7 +20,7 @@ select_groups <- function(by, x, given, threshold, threads, progress, call) {
     report <- progress_stage(bar$update, (k - 1) / (count + 1), k / (count + 1))
     suppressWarnings(find_network(input, plan, threads, report), classes = "glassox_ridge_added")
   }
-  each <- function(work) map_groups(as.list(stats::setNames(seq_len(count), names(inputs))), work)
+  each <- function(work) map_groups(group_numbers(inputs), work)
 
   alone <- each(function(k) search(inputs[[k]], k))
   evidence <- each(function(k) pair_evidence(inputs[[k]], alone[[k]]$precisions[[1L]], threads))
@@ -32,11 +32,14 @@ select_groups <- function(by, x, given, threshold, threads, progress, call) {
     fit
   })
   bar$close()
-  fit <- new_joint(groups, figures_of_refits(groups), list(search = sharing_record(shared, groups, evidence, threshold)))
+  record <- sharing_record(shared, groups, evidence, threshold)
+  fit <- new_joint(groups, figures_of_refits(groups), list(search = record))
   report_adaptation(describe_group_rows(fit))
   if (!any(shared$is_edge)) glassox_warning("glassox_path_end", describe_empty_network(pooled))
   fit
 }
+
+group_numbers <- function(groups) stats::setNames(seq_along(groups), names(groups))
 
 # As network_input(), for each group.
 network_group_inputs <- function(x, by, given, threads) {
@@ -136,7 +139,7 @@ sharing_record <- function(shared, groups, evidence, threshold) {
     edge_frame(take_edges(edges, intersect(order(-edges$probability), which(shared$is_edge[, k]))), groups[[k]])
   }
   list(
-    threshold = threshold, probability = stack_groups(stats::setNames(lapply(seq_along(groups), listed), names(groups))),
+    threshold = threshold, probability = stack_groups(lapply(group_numbers(groups), listed)),
     differing = shared$keys[shared$differ > threshold], n = vapply(evidence, `[[`, 0, "n")
   )
 }

@@ -27,7 +27,9 @@ sharing_probabilities <- function(z, sizes, places, p) {
   weights <- sharing_posterior(lapply(cells, `[[`, "log_ratio"), pairs)
 
   shown <- seq_along(places)
-  expected <- function(value) rowSums(Reduce(`+`, Map(function(cell, weight) value(cell) * weight, cells, weights)))[shown]
+  expected <- function(value) {
+    Reduce(`+`, Map(function(cell, weight) rowSums(value(cell) * weight), cells, weights))[shown]
+  }
   has <- lapply(seq_along(sizes), function(k) expected(function(cell) cell$has[[k]]))
   list(probability = do.call(cbind, has), differ = expected(function(cell) 1 - cell$alike))
 }

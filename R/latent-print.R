@@ -36,7 +36,7 @@ describe_latent <- function(fit) {
     )
   }
   if (!is.null(fit[["method"]])) {
-    method <- if (rank > 0L) paste0("Their number was ", fit$method, ", and they were fitted in turns with the network.")
+    method <- if (rank > 0L) paste0("The number of factors was ", fit$method, ".")
     return(c(describe_fit(network), "", strwrap(paste(c(factors, method), collapse = " "))))
   }
   c(

@@ -89,7 +89,10 @@ factor_turn <- function(input, evidence, precision, count, plan, threads, progre
   excess <- chance_excess(input$p, n)
   edge_cost <- log(n) + 4 * starting_gamma * log(input$p)
   score <- n * (found$objective + count * factor_price * (excess - 1 - log(excess))) + edge_cost * found$network$edges
-  list(network = found$network, precision = found$network$precisions[[1L]], count = count, score = score, warnings = searched$warnings)
+  list(
+    network = found$network, precision = found$network$precisions[[1L]], count = count, score = score,
+    warnings = searched$warnings
+  )
 }
 
 # Takes turns for as long as they improve on the `best` by the worth of an edge or so. It gives up once the score is
@@ -109,18 +112,18 @@ count_factors <- function(start, turn, most, shown) {
   best <- settle_factors(turn(start$precision, min(start$rank, most)), turn)
   tried <- paste(best$count, c(FALSE, TRUE))
   improves <- function(count, afresh = FALSE) {
-    if (count < 0 || count > most || count == best$count || paste(count, afresh) %in% tried) return(FALSE)
+    if (!count %in% setdiff(0:most, best$count) || paste(count, afresh) %in% tried) return(FALSE)
     tried <<- c(tried, paste(count, afresh))
     other <- settle_factors(turn(if (afresh) start$precision else best$precision, count), turn, best$score)
-    is_better <- other$score < best$score
-    if (is_better) best <<- other
-    is_better
+    best <<- list(best, other)[[which.min(c(best$score, other$score))]]
+    best$count == count
   }
   repeat {
     count <- best$count
+    # Long chains pass for many factors. So once some have proved idle, all may be.
+    fewer <- c(if (count < start$rank) 0, count - ceiling(count / 4), count - 1)
+    is_moved <- !is.null(Find(improves, c(min(shown(best$precision), most), fewer)))
     # A network absorbs the factors that it was not given, so one more is sought from the start.
-    is_moved <- improves(min(shown(best$precision), most)) || improves(count - ceiling(count / 4)) ||
-      improves(count - 1) || improves(count + 1, afresh = TRUE)
-    if (!is_moved) return(best)
+    if (!is_moved && !improves(count + 1, afresh = TRUE)) return(best)
   }
 }

@@ -40,7 +40,7 @@ test_that("edges that one group lacks or reverses are found to differ, and each 
     theta <- as.matrix(precision(fit)[[group]])
     expect_lt(max(abs(solve(theta) - cor(x[[group]]))[theta != 0]), 1e-4)
   }
-  expect_output(print(fit), "5 differ between the groups")
+  expect_output(print(fit), "and 5 differ")
   expect_identical(nrow(fit$search$probability), nrow(edge_list(fit)))
 })
 
@@ -130,7 +130,8 @@ test_that("hidden factors are counted, and the network given them is found", {
 
 test_that("without a factor, the network is the plain one and no hint is given", {
   set.seed(8)
-  x <- rows_from(500, solve(chain_theta(30, strength = 0.35) + 0.2 * (abs(outer(1:30, 1:30, "-")) == 3) + diag(0.3, 30)))
+  theta <- chain_theta(30, strength = 0.35) + 0.2 * (abs(outer(1:30, 1:30, "-")) == 3) + diag(0.3, 30)
+  x <- rows_from(500, solve(theta))
   plain <- select_network(x)
   fit <- select_network(x, factors = "auto")
   expect_gt(plain$edges, 30)

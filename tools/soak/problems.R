@@ -110,9 +110,10 @@ judge_table <- function(table) {
 
 problem_kinds <- list(
   covariance = fit_covariance, observations = fit_observations, routes = force_route, others = fit_like_others,
-  other_paths = fit_paths_like_others, uses = use_fit, groups = fit_groups, factors = fit_factors
+  other_paths = fit_paths_like_others, uses = use_fit, groups = fit_groups, factors = fit_factors,
+  selections = select_models
 )
-problem_shares <- c(35, 28, 18, 13, 2, 4, 8, 8)
+problem_shares <- c(35, 28, 18, 13, 2, 4, 8, 8, 2)
 
 soak_one <- function(seed) {
   set.seed(seed, kind = "Mersenne-Twister", normal.kind = "Inversion", sample.kind = "Rejection")

@@ -18,9 +18,9 @@
 #' @section Conditions:
 #' Errors also have the class `glassox_error`, and warnings `glassox_warning`.
 #' \describe{
-#'   \item{Error `glassox_input_error`}{An argument is unusable. Two kinds have a class of their own as well:
-#'     `glassox_constant_column`, which names the columns in its element `variables`, and `glassox_too_large`, whose
-#'     element `bytes` is over the memory limit.}
+#'   \item{Error `glassox_input_error`}{An argument is unusable. Three kinds have a class of their own as well:
+#'     `glassox_constant_column`, which names the columns in its element `variables`, `glassox_bad_group`, which names
+#'     the `group`, and `glassox_too_large`, whose element `bytes` is over the memory limit.}
 #'   \item{Error `glassox_no_solution`}{The objective is unbounded below, as no positive definite matrix lies within
 #'     the penalty of `S`. A problem whose solution would have a condition number over about `1e10` may be reported
 #'     in the same way.}
@@ -43,6 +43,11 @@
 #'   \item{Warnings `glassox_repeated_names`, `glassox_row_numbers`}{Columns of `x` share a name, or one looks like row
 #'     numbers.}
 #'   \item{Warning `glassox_resample_failed`}{Some folds or resamples could not be fitted, and the rest are used.}
+#'   \item{Message `glassox_blocks_chosen`, warning `glassox_dependent_rows`}{The rows depend on each other, and are
+#'     resampled in runs or by person, or should be.}
+#'   \item{Warnings `glassox_few_resamples`, `glassox_no_variation`}{There are too few resamples for an interval, or a
+#'     measure of the nodes is the same for all.}
+#'   \item{Message `glassox_standardised_units`}{[covariance()] gave correlations, and not the units of the data.}
 #'   \item{Warning `glassox_plan_ignored`}{A future plan is set, but the package future.apply is not installed.}
 #'   \item{Message `glassox_penalty_chosen`}{[bootstrap_edges()] chose the penalty itself.}
 #'   \item{Error `glassox_internal_error`}{A bug in this package. Please report it.}

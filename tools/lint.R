@@ -12,6 +12,14 @@ for (file in shared_definitions) source(file, chdir = TRUE)
 
 files <- list.files(c("R", "tests", "bench", "tools", "vignettes"), "[.](R|Rmd)$", recursive = TRUE, full.names = TRUE)
 findings <- unlist(lapply(files, lintr::lint), recursive = FALSE)
+
+# lintr takes a name for a method's only if the generic is in the same file.
+methods <- getNamespaceInfo("glassox", "S3methods")
+methods <- paste(methods[, 1], methods[, 2], sep = ".")
+is_about_method_name <- function(finding) {
+  finding$linter %in% c("object_name_linter", "object_length_linter") && sub(" <- .*", "", finding$line) %in% methods
+}
+findings <- Filter(Negate(is_about_method_name), findings)
 for (finding in findings) print(finding)
 
 # Files that are read into one environment replace each other's definitions in silence.

@@ -1,33 +1,40 @@
 //! A guess at where a SCAD or MCP reweighting will end, which saves all but one or two of its dozens of steps.
 //!
-//! This is GLASSO with the weights updated after every sweep. Nothing is proved about it, and nothing need be: the next
-//! step solves and certifies the problem with its weights. Most edges settle at once and a few creep, so each weight is
-//! taken from a little ahead of its partial correlation, as in Nesterov's momentum.
+//! This is GLASSO with penalties that follow the partial correlations as it goes. Nothing is proved about it, and nothing
+//! need be: the next step solves and certifies the problem with its weights. Whole sweeps settle most edges. A few then
+//! creep on, and only the columns that they disturb are visited.
 
 use crate::error::Result;
+use crate::kernel::lasso::{Effort, Lasso, Model};
 use crate::linalg::factor::Factor;
-use crate::linalg::matrix::{SparseSymmetric, Square};
+use crate::linalg::matrix::{Aligned, Square};
+use crate::linalg::real::Real;
 use crate::linalg::vector::vectorised;
 use crate::problem::{Layout, LeanBox, Reweighting, Settings, Subproblem};
 use crate::runtime::Runtime;
 use crate::solver::Solver;
-use crate::solver::glasso::QuickGlasso;
+use crate::solver::glasso::{DualState, QuickGlasso, working_precision};
 use crate::strategy::{Solution, Start};
 
-/// After so many, a certified step shows whether anything is left to do.
-const MAX_SWEEPS: usize = 200;
+/// The most whole sweeps, and then the most visits to a column on average. A certified step shows what is left to do.
+const MAX_SWEEPS: usize = 120;
 /// The first sweeps take long steps, which momentum would carry to a different local minimum.
 const PLAIN_SWEEPS: usize = 3;
-/// With more, edges overshoot and wander. An edge that has overshot gets none.
+/// Nesterov's, for the whole sweeps alone: with more, or in the visits, some edges overshoot for ever.
 const MOMENTUM: f32 = 0.8;
-/// The sweeps lag behind the weights, so they go on to this fraction of the drift that is allowed.
-const DRIFT_MARGIN: f64 = 0.3;
-/// A squared step of this many squared drifts moves no partial correlation by more than the drift.
-const STEP_PER_DRIFT: f64 = 10.0;
+/// The sweeps end when a column has so many moving edges on average. In a dense graph they are the cheaper for longer.
+const FEW_IF_SPARSE: f64 = 4.0;
+const FEW_IF_DENSE: f64 = 0.4;
+/// A penalty stays put while it is within this fraction of the drift that is allowed, and so disturbs no other.
+const STILL: f64 = 0.55;
+/// A round visits the columns whose disturbance is over this fraction of the largest.
+const URGENT: f32 = 0.4;
+/// The squared length of a visit's last pass, over its first. With rougher lassos the visits are many more.
+const LAST_PASS: f64 = 0.01;
 /// Single precision cannot tell a smaller change from rounding.
 pub const LEAST_CHANGE: f64 = 1e-5;
 /// The most memory for each entry of a component.
-const BYTES_PER_ENTRY: f64 = 48.0;
+const BYTES_PER_ENTRY: f64 = 44.0;
 
 /// These sweeps are dense. On a large, sparse component they cost more than the steps that they save.
 pub fn is_worth_settling(lasso: &Subproblem, settings: &Settings) -> bool {
@@ -45,79 +52,138 @@ pub fn settle(
     settings: &Settings,
     runtime: &Runtime,
 ) -> Result<Option<Solution>> {
+    let (size, max_sweeps) = (lasso.size(), MAX_SWEEPS.min(settings.max_sweeps));
     let mut dual_box = LeanBox::<f32>::new(lasso, Layout::choose(lasso, f64::INFINITY), runtime)?;
     let mut precision = last.precision(lasso, f64::INFINITY, runtime)?;
     let covariance = last.covariance(&dual_box, &precision, f64::INFINITY, runtime)?;
-    let mut weights = Weights::new(lasso, reweighting, dual_box.radii_mut().clone());
+    let unit = |(&j, scale): (&usize, &f64)| (lasso.problem.penalty.unit(j) * scale) as f32;
+    let mut weights = Weights {
+        reweighting,
+        still: (STILL * allowed).max(LEAST_CHANGE) as f32,
+        penalties: dual_box.radii_mut().clone(),
+        targets: Square::zeros(size),
+        units: lasso.members.iter().zip(&lasso.scale).map(unit).collect(),
+        roots: Vec::new(),
+        changes: vec![0.0; size],
+    };
     let mut solver = QuickGlasso::new(&mut dual_box, covariance, &precision, runtime);
-    let (small, mut step) = ((DRIFT_MARGIN * allowed).max(LEAST_CHANGE), 0.0);
-    for sweep in 0..MAX_SWEEPS.min(settings.max_sweeps) {
-        let momentum = if sweep < PLAIN_SWEEPS { 0.0 } else { MOMENTUM };
-        let drift = weights.update(&precision, momentum, solver.dual_box.radii_mut());
-        if drift <= small && step <= STEP_PER_DRIFT * small * small {
-            break;
+    for sweep in 0..=max_sweeps {
+        weights.roots = precision.diagonal().map(|theta| theta.sqrt() as f32).collect();
+        let (momentum, mut moving) = (if sweep < PLAIN_SWEEPS { 0.0 } else { MOMENTUM }, 0);
+        for j in 0..size {
+            let column = precision.column(j).map(|(i, theta)| (i, theta as f32));
+            moving += weights.follow(j, column, momentum, solver.dual_box.radii_mut());
         }
-        step = solver.sweep(runtime)?;
-        if step.is_nan() {
+        let few = if solver.is_dense() { FEW_IF_DENSE } else { FEW_IF_SPARSE };
+        if sweep == max_sweeps || f64::from(moving) < few * size as f64 {
+            break;
+        } else if solver.sweep(runtime)?.is_nan() {
             return Ok(None);
         }
         precision = solver.precision();
     }
-    let covariance = Some(solver.into_state(false).covariance);
-    let is_definite = Factor::new(&precision, runtime)?.is_some();
+    let mut state = solver.into_state(true);
+    if !weights.visit_disturbed(&mut dual_box, &mut state, max_sweeps * size, runtime)? {
+        return Ok(None);
+    }
+    let diagonal: Vec<f64> = weights.roots.iter().map(|root| root.widen().powi(2)).collect();
+    let precision = working_precision(&state.coefficients, &diagonal);
+    let (is_definite, covariance) = (Factor::new(&precision, runtime)?.is_some(), Some(state.covariance));
     Ok(is_definite.then(|| Solution { covariance, ..Solution::without_work(precision, lasso.scale.clone()) }))
 }
 
 struct Weights {
     reweighting: Reweighting,
-    /// The lasso's.
+    /// The least change of a penalty that is made, without units.
+    still: f32,
+    /// The lasso's, and those that the edges last called for.
     penalties: Square<f32>,
-    /// One over each variable's standard deviation, in the units of the subproblem.
-    per_unit: Vec<f32>,
-    /// The sizes of the partial correlations at the last update, and those from which it took the weights.
-    last: Square<f32>,
-    ahead: Square<f32>,
+    targets: Square<f32>,
+    /// Each variable's standard deviation, in the units of the subproblem, and its `sqrt(theta_jj)`.
+    units: Vec<f32>,
+    roots: Vec<f32>,
+    /// How far each penalty of the last column moved, without units.
+    changes: Vec<f32>,
 }
 
 impl Weights {
-    fn new(lasso: &Subproblem, reweighting: Reweighting, penalties: Square<f32>) -> Self {
-        let unit = |(&j, scale): (&usize, &f64)| (lasso.problem.penalty.unit(j) * scale).recip() as f32;
-        let per_unit = lasso.members.iter().zip(&lasso.scale).map(unit).collect();
-        Self { reweighting, penalties, per_unit, last: Square::zeros(lasso.size()), ahead: Square::zeros(lasso.size()) }
+    /// Moves column `j` of the `radii` to the penalties that this `column` of the precision calls for. Counts the moves.
+    fn follow(
+        &mut self,
+        j: usize,
+        column: impl Iterator<Item = (usize, f32)>,
+        momentum: f32,
+        radii: &mut Square<f32>,
+    ) -> u32 {
+        let (size, ramp, still) = (self.roots.len(), self.reweighting.ramp(), self.still);
+        let (changes, units, roots) = (&mut self.changes[..size], &self.units[..size], &self.roots[..size]);
+        changes.fill(0.0);
+        column.filter(|&(i, _)| i != j).for_each(|(i, theta)| changes[i] = theta);
+        let (penalties, targets) = (&self.penalties.column(j)[..size], &mut self.targets.column_mut(j)[..size]);
+        let (radii, own_unit, own_root, mut count) = (&mut radii.column_mut(j)[..size], units[j], roots[j], 0);
+        vectorised(
+            #[inline(always)]
+            move || {
+                for i in 0..size {
+                    let (unit, radius) = (units[i] * own_unit, radii[i]);
+                    let target = ramp.penalty(penalties[i], changes[i].abs() / (roots[i] * own_root) * unit);
+                    let (moves, trend) = ((target - radius).abs() > still * unit, target - targets[i]);
+                    // An edge that has overshot gets no momentum.
+                    let lead = if trend * (target - radius) > 0.0 { momentum * trend } else { 0.0 };
+                    (radii[i], targets[i]) =
+                        (if moves { (target + lead).clip(0.0, penalties[i]) } else { radius }, target);
+                    changes[i] = if moves { (target - radius).abs() / unit } else { 0.0 };
+                    count += u32::from(moves);
+                }
+                count
+            },
+        )
     }
 
-    /// Sets the `radii` of the box. Gives the most that they differed from those that `precision` calls for, without units.
-    fn update(&mut self, precision: &SparseSymmetric, momentum: f32, radii: &mut Square<f32>) -> f64 {
-        let scales: Vec<f64> = precision.diagonal().map(|theta| theta.sqrt().recip()).collect();
-        let (size, mut sizes, mut drift) = (scales.len(), vec![0.0; scales.len()], 0.0_f32);
-        let ramp = self.reweighting.ramp();
-        for j in 0..size {
-            precision.column(j).for_each(|(i, theta)| sizes[i] = (theta.abs() * (scales[i] * scales[j])) as f32);
-            sizes[j] = 0.0;
-            let (last, ahead) = (&mut self.last.column_mut(j)[..size], &mut self.ahead.column_mut(j)[..size]);
-            let (penalties, radii) = (&self.penalties.column(j)[..size], &mut radii.column_mut(j)[..size]);
-            let (per_unit, sizes) = (&self.per_unit[..size], &mut sizes[..size]);
-            let most = vectorised(
-                #[inline(always)]
-                move || {
-                    let (mut most, across) = (0_u32, per_unit[j]);
-                    for i in 0..size {
-                        let (now, penalty, per_unit) =
-                            (std::mem::take(&mut sizes[i]), penalties[i], per_unit[i] * across);
-                        let radius = |at: f32| ramp.penalty(penalty, at / per_unit);
-                        // Numbers that are not negative have the order of their bits, and only that maximum is vectorised.
-                        let gap = (radius(now) - radii[i]).abs() * per_unit;
-                        most = most.max(if gap > 0.0 { gap } else { 0.0 }.to_bits());
-                        let change = now - std::mem::replace(&mut last[i], now);
-                        let lead = if change * (now - ahead[i]) > 0.0 { momentum * change } else { 0.0 };
-                        ahead[i] = if now > 0.0 { now + lead } else { 0.0 };
-                        radii[i] = radius(ahead[i]);
-                    }
-                    f32::from_bits(most)
-                },
-            );
-            drift = drift.max(most);
+    /// Solves every column, and then those around which most has changed since. False if that breaks down.
+    fn visit_disturbed(
+        &mut self,
+        dual_box: &mut LeanBox<f32>,
+        DualState { covariance, coefficients }: &mut DualState<f32>,
+        max_visits: usize,
+        runtime: &Runtime,
+    ) -> Result<bool> {
+        let (size, centres) = (dual_box.size(), dual_box.centres(0));
+        let (mut kernel, mut fitted, mut disturbances) = (Lasso::new(size), Aligned::zeros(size), vec![1.0_f32; size]);
+        let effort = Effort { relative: LAST_PASS, absolute: LAST_PASS * self.still.widen().powi(2), max_passes: 30 };
+        let (mut visits, mut largest) = (0, 1.0);
+        while visits < max_visits && largest > self.still {
+            for (j, beta) in coefficients.iter_mut().enumerate() {
+                if disturbances[j] < self.still.max(URGENT * largest) {
+                    continue;
+                }
+                runtime.check()?;
+                let intervals = dual_box.column(j, 0, &centres);
+                let model = Model { gram: covariance, j, guess: covariance.column(j), intervals, origin: None };
+                kernel.solve(model, beta, &mut fitted, effort, visits as u64);
+                let theta = (1.0 - beta.dot(&fitted)).recip();
+                if !(theta > 0.0 && theta.is_finite()) {
+                    return Ok(false);
+                }
+                let entries = covariance.column_mut(j).iter_mut().zip(&mut disturbances).zip(fitted.iter());
+                for (((w, moved), fitted), (centre, radius)) in
+                    entries.zip(intervals.centre.iter().zip(intervals.radius))
+                {
+                    let new = fitted.clip(centre - radius, centre + radius).flush();
+                    *moved = (new - std::mem::replace(w, new)).abs().clip(*moved, f32::INFINITY);
+                }
+                (covariance[(j, j)], self.roots[j], disturbances[j], visits) = (1.0, theta.sqrt(), 0.0, visits + 1);
+                covariance.mirror_columns(j, 1);
+
+                let radii = dual_box.radii_mut();
+                self.follow(j, beta.entries().map(|(i, beta)| (i, beta * theta)), 0.0, radii);
+                for (i, &change) in self.changes.iter().enumerate().filter(|&(_, &change)| change > 0.0) {
+                    radii[(j, i)] = radii[(i, j)];
+                    [disturbances[i], disturbances[j]] = [i, j].map(|end| disturbances[end].max(change));
+                }
+            }
+            largest = disturbances.iter().copied().fold(0.0, f32::max);
         }
-        drift.into()
+        Ok(true)
     }
 }

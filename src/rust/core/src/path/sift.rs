@@ -2,7 +2,7 @@
 //!
 //! The loss `tr(S Theta) - log det(Theta)` falls with the penalty. So between two solved penalties it is at least that
 //! of the smaller, and the edges are at least those that both have, unless some leave the graph and come back. That
-//! bounds the score of each stretch, and the most promising is halved until none can beat the best point.
+//! bounds the score of each interval, and the most promising is halved until none can beat the best point.
 
 use memory::Grow;
 
@@ -14,10 +14,10 @@ use crate::problem::{Problem, Settings};
 use crate::runtime::Runtime;
 use crate::strategy::Start;
 
-/// The path is first cut into so many stretches. Fewer would save a point or two, but start each from further away.
-const FIRST_STRETCHES: usize = 6;
+/// The path is first cut into so many intervals. Fewer would save a point or two, but start each from further away.
+const FIRST_INTERVALS: usize = 6;
 
-/// So many edges may leave and come back within a stretch without making its bound wrong. Each costs about one point.
+/// So many edges may leave and come back within an interval without making its bound wrong. Each costs about one point.
 const RETURNING_EDGES: f64 = 2.0;
 
 /// Some points of the path, among them the best. It is the whole path if the penalty is reweighted, as its loss need
@@ -51,7 +51,7 @@ struct Sieve<'a> {
 }
 
 /// The unsolved penalties between two solved ones.
-struct Stretch {
+struct Interval {
     first: usize,
     last: usize,
     /// No score in it is lower.
@@ -66,20 +66,20 @@ impl Sieve<'_> {
         let mut open = Vec::new();
         let (mut first, mut start) = (0, self.solve(0, &Start::default())?);
         while first < end {
-            let last = end.min(first + end.div_ceil(FIRST_STRETCHES));
+            let last = end.min(first + end.div_ceil(FIRST_INTERVALS));
             let next = self.solve(last, &start)?;
-            open.append_all(self.stretch(first, last, start));
+            open.append_all(self.interval(first, last, start));
             (first, start) = (last, next);
         }
         // Each turn solves another penalty, so the turns are fewer than the penalties.
         loop {
-            open.retain(|stretch| stretch.bound <= self.best);
+            open.retain(|interval| interval.bound <= self.best);
             open.sort_unstable_by(|a, b| b.bound.total_cmp(&a.bound));
-            let Some(Stretch { first, last, start, .. }) = open.pop() else { break };
+            let Some(Interval { first, last, start, .. }) = open.pop() else { break };
             let middle = (first + last) / 2;
             let next = self.solve(middle, &start)?;
-            open.append_all(self.stretch(first, middle, start));
-            open.append_all(self.stretch(middle, last, next));
+            open.append_all(self.interval(first, middle, start));
+            open.append_all(self.interval(middle, last, next));
         }
         Ok(memory::collect(self.points.into_iter().flatten()))
     }
@@ -92,11 +92,11 @@ impl Sieve<'_> {
     }
 
     /// `None` if no penalty lies between the two.
-    fn stretch(&self, first: usize, last: usize, start: Start) -> Option<Stretch> {
+    fn interval(&self, first: usize, last: usize, start: Start) -> Option<Interval> {
         let (sparser, denser) = (self.points[first].as_ref()?, self.points[last].as_ref()?);
         (last > first + 1).then(|| {
             let edges = shared_edges(&sparser.precision, &denser.precision) as f64 - RETURNING_EDGES;
-            Stretch { first, last, bound: denser.trace - denser.log_det + self.edge_cost * edges.max(0.0), start }
+            Interval { first, last, bound: denser.trace - denser.log_det + self.edge_cost * edges.max(0.0), start }
         })
     }
 }

@@ -1,7 +1,7 @@
 //! Dense storage that starts on a cache line and is padded with zeros, so that vector code needs no remainder loop.
 
 use std::any::Any;
-use std::ops::{Deref, DerefMut, Index, IndexMut};
+use std::ops::{Deref, DerefMut, Index, IndexMut, Range};
 use std::slice::ChunksExactMut;
 
 use faer::{MatMut, MatRef};
@@ -185,25 +185,23 @@ impl<T: Real> Square<T> {
     /// Sets each of these columns and its row to `column(n)`, where `n` counts from zero. They must agree where they meet.
     pub fn replace_columns<'a>(
         &mut self,
-        indices: &[usize],
+        columns: Range<usize>,
         column: impl Fn(usize) -> &'a [T] + Sync,
         runtime: &Runtime,
     ) -> Result<()> {
         let (size, stride) = (self.size, self.stride);
         let write_rows = |first: usize, values: &mut [T]| {
-            for (start, indices) in (0..).step_by(LANES).zip(indices.chunks(LANES)) {
-                let last = indices.len() - 1;
-                let sources: [&[T]; LANES] =
-                    std::array::from_fn(|n| &column(start + n.min(last))[first..][..values.len() / stride]);
-                let is_run = indices.len() == LANES && indices.windows(2).all(|pair| pair[1] == pair[0] + 1);
+            for start in columns.clone().step_by(LANES) {
+                let count = LANES.min(columns.end - start);
+                let source =
+                    |n: usize| &column(start - columns.start + n.min(count - 1))[first..][..values.len() / stride];
+                let sources: [&[T]; LANES] = std::array::from_fn(source);
                 for (i, target) in values.chunks_exact_mut(stride).enumerate() {
-                    if is_run {
-                        target[indices[0]..][..LANES]
-                            .iter_mut()
-                            .zip(sources)
-                            .for_each(|(value, source)| *value = source[i]);
+                    // With a fixed count, the loop is unrolled.
+                    if count == LANES {
+                        target[start..][..LANES].iter_mut().zip(sources).for_each(|(value, from)| *value = from[i]);
                     } else {
-                        indices.iter().zip(sources).for_each(|(&j, source)| target[j] = source[i]);
+                        target[start..][..count].iter_mut().zip(&sources).for_each(|(value, from)| *value = from[i]);
                     }
                 }
             }
@@ -213,7 +211,7 @@ impl<T: Real> Square<T> {
         } else {
             self.update_runs(runtime, write_rows)?;
         }
-        indices.iter().enumerate().for_each(|(n, &j)| self.column_mut(j).copy_from_slice(column(n)));
+        columns.enumerate().for_each(|(n, j)| self.column_mut(j).copy_from_slice(column(n)));
         Ok(())
     }
 

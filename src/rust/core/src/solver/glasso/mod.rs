@@ -18,7 +18,8 @@ use crate::linalg::real::Real;
 use crate::linalg::vector::{dot, squared_distance};
 use crate::problem::DenseBox;
 use crate::runtime::Runtime;
-pub use quick::{Batches, DualState, QuickGlasso};
+use quick::{BETA_WEIGHT, COLUMNS_PER_FAILURE};
+pub use quick::{Batches, DualState, QuickGlasso, working_precision};
 
 /// Descent only has to find the support, as the active set method finishes.
 const EFFORT: Effort = Effort { relative: 1e-4, absolute: f64::EPSILON * f64::EPSILON, max_passes: 20 };
@@ -80,8 +81,7 @@ impl<'a> Glasso<'a> {
         if residual_variance > 0.0 {
             self.diagonal[j] = residual_variance.recip();
         }
-        // On the support, W is pinned to the box and only beta shows that there is work left.
-        let step = (squared_distance(old, new) + 0.1 * passes.longest_pass) * self.diagonal[j].powi(2);
+        let step = (squared_distance(old, new) + BETA_WEIGHT * passes.longest_pass) * self.diagonal[j].powi(2);
         self.covariance.column_mut(j).copy_from_slice(new);
         self.covariance.mirror_columns(j, 1);
         Ok((step, solved && residual_variance > 0.0))
@@ -101,7 +101,7 @@ impl Solver for Glasso<'_> {
             runtime.check()?;
             let (step, went_well) = self.update_column(j, runtime)?;
             (moved, failures) = (moved + step, failures + usize::from(!went_well));
-            if failures > size / 16 {
+            if failures > size / COLUMNS_PER_FAILURE {
                 return Ok(f64::NAN);
             }
         }

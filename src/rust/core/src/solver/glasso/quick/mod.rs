@@ -17,6 +17,7 @@ use crate::solver::{Solver, rounding_step};
 use dense::DenseBatches;
 use sparse::SparseBatches;
 use steps::Steps;
+pub use steps::{BETA_WEIGHT, COLUMNS_PER_FAILURE};
 
 /// Side by side, a lasso costs as if all its coefficients were in use. Alone, each that is costs so many times as much,
 /// and setting up the working set costs as so many more of them.
@@ -35,6 +36,12 @@ impl<T: Real> DualState<T> {
         let coefficients = self.coefficients.iter().map(SparseColumn::convert).collect();
         DualState { covariance: self.covariance.convert(), coefficients }
     }
+}
+
+/// The average of the working precision, in which each column is from its own last update, and its transpose.
+pub fn working_precision<T: Real>(coefficients: &[SparseColumn<T>], diagonal: &[f64]) -> SparseSymmetric {
+    let column = |j: usize| coefficients[j].entries().map(move |(i, beta)| (i, -beta.widen() * diagonal[j]));
+    SparseSymmetric::averaged(diagonal, column)
 }
 
 impl<T> From<Square<T>> for DualState<T> {
@@ -97,6 +104,10 @@ impl<'a, T: Real, B: Deref<Target = LeanBox<'a, T>>> QuickGlasso<B, T> {
         DualState { covariance: self.covariance, coefficients }
     }
 
+    pub fn is_dense(&self) -> bool {
+        matches!(self.form, Form::Dense(_))
+    }
+
     fn fill_in_if_dense(&mut self) {
         let Form::Sparse(SparseBatches { coefficients, .. }, Batches::Yes) = &self.form else { return };
         if suits_dense(&self.dual_box, coefficients.iter().map(SparseColumn::nonzeros).sum()) {
@@ -134,14 +145,10 @@ impl<'a, T: Real, B: Deref<Target = LeanBox<'a, T>>> Solver for QuickGlasso<B, T
         Ok(distance.map_or(Evidence::None, Evidence::Distance))
     }
 
-    /// The average of the working precision, in which each column is from its own last update, and its transpose.
     fn precision(&self) -> SparseSymmetric {
-        let diagonal = &self.steps.diagonal;
         match &self.form {
-            Form::Sparse(sparse, _) => SparseSymmetric::averaged(diagonal, |j| {
-                sparse.coefficients[j].entries().map(move |(i, beta)| (i, -beta.widen() * diagonal[j]))
-            }),
-            Form::Dense(dense) => dense.precision(diagonal),
+            Form::Sparse(sparse, _) => working_precision(&sparse.coefficients, &self.steps.diagonal),
+            Form::Dense(dense) => dense.precision(&self.steps.diagonal),
         }
     }
 }

@@ -17,6 +17,10 @@ use crate::runtime::Runtime;
 /// A column is corrected for an earlier one of its batch if its coefficient on it is over this. Two that are closely
 /// related would otherwise both make the same move, and overshoot in turn.
 const COUPLED: f64 = 0.03;
+/// Under this size, handing out a batch costs more than a second thread saves.
+const THREADS_FROM: usize = 128;
+/// From this size on a batch is twice as wide: each one goes through all of `W` to write its rows.
+const WIDE_FROM: usize = 2000;
 
 /// One column's lasso, while it waits for the rest of its batch.
 struct Update<T> {
@@ -39,8 +43,7 @@ pub struct SparseBatches<T> {
 impl<T: Real> SparseBatches<T> {
     pub fn new(dual_box: &LeanBox<T>, coefficients: Vec<SparseColumn<T>>, batches: Batches, runtime: &Runtime) -> Self {
         let size = dual_box.size();
-        // Threads share a batch, and its rows are written together.
-        let batch = if batches == Batches::No { 1 } else { size.min(if size < 2000 { LANES } else { 2 * LANES }) };
+        let batch = if batches == Batches::No { 1 } else { size.min(if size < WIDE_FROM { LANES } else { 2 * LANES }) };
         let update = |_| Update { column: Aligned::zeros(size), passes: Passes::default() };
         let kernel = || Lasso::new(size);
         Self {
@@ -48,7 +51,7 @@ impl<T: Real> SparseBatches<T> {
             indices: (0..size).collect(),
             centres: dual_box.centres(batch),
             updates: (0..batch).map(update).collect(),
-            kernels: if size < 128 { vec![kernel()] } else { runtime.scratch(kernel) },
+            kernels: if size < THREADS_FROM { vec![kernel()] } else { runtime.scratch(kernel) },
             spread_beta: Aligned::zeros(size),
         }
     }
@@ -73,7 +76,7 @@ impl<T: Real> SparseBatches<T> {
             Ok(())
         })?;
         dispatch(Finish { batches: self, dual_box, covariance, columns: columns.clone(), steps });
-        covariance.replace_columns(&self.indices[columns.clone()], |n| &self.updates[n].column, runtime)?;
+        covariance.replace_columns(columns.clone(), |n| &self.updates[n].column, runtime)?;
         Ok(columns.len())
     }
 }

@@ -17,6 +17,12 @@ const RELAXATION_MARGIN: f64 = 1.1;
 /// and their passes are dearer beside the rest of a sweep.
 pub const LAST_PASS_ALONE: f64 = 0.07;
 pub const LAST_PASS_TOGETHER: f64 = 0.15;
+/// On the support, `W` is pinned to the box and only the step in `beta` shows that there is work left.
+pub const BETA_WEIGHT: f64 = 0.1;
+/// Far from the support, `W` can go on moving when `beta` has long been still, so its step counts only up to this ratio.
+const MOST_OVER_BETA: f64 = 50.0;
+/// A sweep has broken down when over one column in so many has failed. A few may, and be mended by the next sweep.
+pub const COLUMNS_PER_FAILURE: usize = 16;
 
 /// What the steps so far have found.
 pub struct Steps {
@@ -64,16 +70,15 @@ impl Steps {
     }
 
     pub fn has_broken_down(&self) -> bool {
-        self.failures > self.diagonal.len() / 16
+        self.failures > self.diagonal.len() / COLUMNS_PER_FAILURE
     }
 
     /// Gives the mean squared step, or NaN if the sweep broke down.
     pub fn end_sweep(&mut self) -> f64 {
-        // On the support, W is pinned to the box and only beta shows that there is work left. Far from the support, W
-        // can go on moving when beta has long been still.
         let [in_covariance, in_beta] = self.moved.map(|sum| sum / self.diagonal.len() as f64);
         let is_sound = !self.has_broken_down() && in_covariance.is_finite();
-        let step = if is_sound { in_covariance.min(50.0 * in_beta) + 0.1 * in_beta } else { f64::NAN };
+        let step =
+            if is_sound { in_covariance.min(MOST_OVER_BETA * in_beta) + BETA_WEIGHT * in_beta } else { f64::NAN };
         if self.sweeps > 0 {
             // At the best relaxation, over-relaxation shortens each step by the factor `relaxation - 1`. A slower
             // fall asks for more.

@@ -78,7 +78,7 @@ fn descend_from<T: Real>(
             return Ok(Approach { ending: Some(Ending::BrokeDown), covariance: None });
         }
         let solution = Solution::without_work(solver.precision(), between.scale.clone());
-        let solutions = vec![Solution { covariance: Some(solver.into_covariance().into_single()), ..solution }];
+        let solutions = vec![Solution { covariance: Some(solver.into_covariance(runtime)?.into_single()), ..solution }];
         let components = Components::only(subproblem.problem.covariance.size(), subproblem.members);
         near = Some(Start { lambda: Some(between.lambda), components, solutions });
     }
@@ -97,7 +97,10 @@ fn descend_from<T: Real>(
     let mut solver = QuickDpGlasso::new(dual_box, &precision, covariance, runtime)?;
     drop(precision);
     iteration.work.seconds_to_start = began.elapsed().as_secs_f64();
-    Ok(Approach { ending: Some(iteration.run(&mut solver, patience)?), covariance: Some(solver.into_covariance()) })
+    Ok(Approach {
+        ending: Some(iteration.run(&mut solver, patience)?),
+        covariance: Some(solver.into_covariance(runtime)?),
+    })
 }
 
 fn matrices_from<T: Real>(

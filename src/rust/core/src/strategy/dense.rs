@@ -118,7 +118,7 @@ impl<T: Real> Dense<'_, T> {
                     let mut solver =
                         QuickDpGlasso::new(&dual_box, best, state.covariance, runtime)?.within(iteration.gap());
                     let ending = iteration.run(&mut solver, patience)?;
-                    self.later = Some(solver.into_covariance().into());
+                    self.later = Some(solver.into_covariance(runtime)?.into());
                     return Ok(Some(ending));
                 }
                 let batches = if stage == Stage::GlassoDouble { Batches::Yes } else { Batches::No };

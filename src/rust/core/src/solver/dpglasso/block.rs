@@ -17,7 +17,7 @@ use crate::runtime::Runtime;
 /// Only a whole step makes entries zero, so it is taken unless the best one is shorter than this.
 const NEARLY_WHOLE: f64 = 0.6;
 /// How far a trusted step goes, relative to the optimum for its column.
-const RELAXATION: f64 = 1.3;
+pub const RELAXATION: f64 = 1.3;
 /// A step is solved until a pass is a fifth as long as the first: the preconditioner is no more exact than that.
 const LAST_PASS: f64 = 0.04;
 

@@ -4,7 +4,7 @@
 //! columns are solved together, by preconditioned conjugate gradients. Meanwhile another thread finishes the QPs of the
 //! block before, in turn: see [`BlockSolver`]. It is fastest from a start that is not far off.
 
-use super::block::BlockSolver;
+use super::block::{BlockSolver, RELAXATION};
 use super::update::{Update, invert_columns};
 use crate::error::Result;
 use crate::linalg::conjugate::{Conjugate, Goal, Panel, System};
@@ -73,12 +73,15 @@ impl<'a, T: Real> QuickDpGlasso<'a, T> {
 
     /// For a start that is within this `gap` of the solution, which the first columns' errors must not undo.
     pub fn within(self, gap: f64) -> Self {
-        Self { recent_step: gap.min(MOST_ERROR), ..self }
+        Self { recent_step: gap.min(MOST_ERROR), is_rough: gap > MOST_ERROR, ..self }
     }
 
     /// The best guess at the solution's that is positive definite.
-    pub fn into_covariance(self) -> Square<T> {
-        self.blocks.preconditioner
+    pub fn into_covariance(mut self, runtime: &Runtime) -> Result<Square<T>> {
+        if !self.is_rough {
+            self.refresh_preconditioner(runtime)?;
+        }
+        Ok(self.blocks.preconditioner)
     }
 
     /// Finishes the block of `count` columns, which follows one of `unseen`, and prepares the `next`. Returns the sum of
@@ -145,7 +148,9 @@ impl<T: Real> Solver for QuickDpGlasso<'_, T> {
         if is_short && self.is_rough {
             self.refresh_preconditioner(runtime)?;
         }
-        (self.is_rough, self.last_step) = (!is_short || step > self.last_step, step);
+        // The steps of a rough sweep are not over-relaxed, and would be the shorter for that alone.
+        let relaxed = if self.is_rough { RELAXATION * RELAXATION * step } else { step };
+        (self.is_rough, self.last_step) = (!is_short || relaxed > self.last_step, relaxed);
         Ok(step)
     }
 

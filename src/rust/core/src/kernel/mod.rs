@@ -11,3 +11,6 @@ pub mod sparse_box_qp;
 pub mod standalone;
 
 pub use bounds::{Bounds, BoundsBuffer, Intervals, is_pinned};
+
+#[cfg(test)]
+mod tests;

@@ -48,3 +48,6 @@ pub trait Solver {
     /// The current precision matrix: sparse and exactly symmetric.
     fn precision(&self) -> SparseSymmetric;
 }
+
+#[cfg(test)]
+pub mod tests;

@@ -38,3 +38,6 @@ pub fn solve_component<'p>(task: &Task, partners: impl FnOnce() -> &'p [Vec<u32>
     }
     if dense_fits { dense::solve(task, work) } else { Err(Error::TooLarge(task.least_dense_bytes())) }
 }
+
+#[cfg(test)]
+mod tests;

@@ -73,7 +73,8 @@ permutation_design <- function(data, unit, block) {
   by_group <- order(group)
   # Levels of a covariate can change groups whole only if each lies in one.
   is_nested <- is.null(unit) && !anyDuplicated(unique(cbind(data$covariates$group, group))[, 1L])
-  block <- settle_block(block, take_rows(data, by_group), n = min(table(group)), may_cluster = is_nested)
+  # The far tail of a largest difference feels the variance that short runs lose, and a permutation needs few runs.
+  block <- settle_block(block, take_rows(data, by_group), n = min(table(group)), may_cluster = is_nested, stretch = 2)
   if (is.null(unit)) {
     sizes <- tabulate(group)[group]
     # The runs of a group are as equal as can be.

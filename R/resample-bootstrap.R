@@ -38,7 +38,7 @@
 #' Rows that depend on their neighbours tell less than independent ones, and drawing them one at a time would hide that.
 #' If the variables are clearly autocorrelated, runs of consecutive rows are drawn instead, with a message of class
 #' `glassox_blocks_chosen`. A run is long enough to keep about 95% of the variance of a correlation, but no longer than
-#' a twentieth of the rows. Give `block` to choose the length yourself.
+#' a twentieth of the rows. [compare_networks()] takes runs twice as long. Give `block` to choose the length yourself.
 #'
 #' There is one exception. With the recipe `"glassox"`, `bootstrap_edges()` draws single rows unless you give `block`,
 #' and gives a warning of class `glassox_dependent_rows` if they are autocorrelated.

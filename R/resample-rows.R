@@ -26,7 +26,8 @@ subsample_rows <- function(n, size, block) {
 runs_from <- function(starts, block, n) (rep(starts, each = block) + seq_len(block) - 2L) %% n + 1L
 
 # The length of a run, from the user's `block`. `n` is the length of the shortest series that runs are cut from.
-settle_block <- function(block, data, may_choose = TRUE, n = nrow(data$x), may_cluster = TRUE) {
+# A length that is chosen here is `stretch` times that for a bootstrap.
+settle_block <- function(block, data, may_choose = TRUE, n = nrow(data$x), may_cluster = TRUE, stretch = 1) {
   if (!is.null(block)) return(as.integer(check_number(block, "block", 1, max(n %/% 2, 1), whole = TRUE)))
   clusters <- if (may_cluster) covariate_clusters(data)
   if (!is.null(clusters)) {
@@ -41,7 +42,7 @@ settle_block <- function(block, data, may_choose = TRUE, n = nrow(data$x), may_c
   if (inflation < least_inflation) return(1L)
   # Runs of b rows lose the share `2 * sum(lag * memory) / inflation / b` of the variance, at their ends.
   wanted <- 2 * sum(seq_along(memory) * memory) / inflation / variance_lost_to_runs
-  block <- as.integer(max(min(ceiling(wanted), n %/% fewest_runs), 1))
+  block <- as.integer(max(min(ceiling(stretch * wanted), (stretch * n) %/% fewest_runs), 1))
   if (block == 1L) return(1L)
   found <- paste0(
     "Each row resembles the ones before it, so the ", format_count(nrow(data$x)), " rows tell about as much as ",

@@ -12,7 +12,11 @@ resampling_table <- function(rows) {
 }
 
 level_table <- function(rows) {
-  labelled(Groups = rows$case, Structure = percent(rows$structure, 1), Strength = percent(rows$strength, 1))
+  rows <- rows[order(startsWith(rows$case, "One edge differs")), ]
+  labelled(
+    Groups = rows$case, `Data sets` = figure(rows$draws, 4), Structure = percent(rows$structure, 1),
+    Strength = percent(rows$strength, 1)
+  )
 }
 
 frequencies_table <- function(rows) {

@@ -68,7 +68,7 @@
 #' @export
 compare_networks <- function(x, by = NULL, ..., permutations = 1000, paired = FALSE,
                              recipe = c("select_ebic", "select_network", "glassox"), threshold = 0.65, gamma = 0.5,
-                             block = NULL, adjust = "max") {
+                             block = NULL, adjust = "max", factors = 0) {
   with_memory_errors({
     permutations <- check_resample_count(permutations, "permutations")
     adjust <- check_choice(adjust, "adjust", c("max", stats::p.adjust.methods))

@@ -38,7 +38,7 @@
 #' @export
 node_stability <- function(x, ..., resamples = 1000, drop = seq(0.05, 0.75, length.out = 10),
                            recipe = c("select_ebic", "select_network", "glassox"), threshold = 0.65, gamma = 0.5,
-                           block = NULL, groups = NULL) {
+                           block = NULL, groups = NULL, factors = 0) {
   with_memory_errors({
     resamples <- check_resample_count(resamples, "resamples")
     recipe <- check_recipe(environment(), "node_stability")

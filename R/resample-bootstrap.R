@@ -22,13 +22,15 @@
 #' @param gamma For a penalty that is chosen by EBIC, as in [select_ebic()].
 #' @param block How many consecutive rows are drawn together. `NULL` chooses that from the rows, and 1 takes them as
 #'   independent. See Rows in time order.
+#' @param factors For the recipe `"select_network"`, the number of hidden factors or `"auto"`, as in that function. The
+#'   number is settled on all the rows, and each resample estimates that many. The results are of the network given them.
 #'
 #' @section Recipes:
 #' | `recipe` | Each set of rows gets |
 #' |---|---|
 #' | `"glassox"` | `glassox(rows, lambda, ...)` at one penalty. Unless you give one, EBIC chooses it from all the rows |
 #' | `"select_ebic"` | `select_ebic(glassox(rows, ...), gamma)`, so its own path and its own choice of a penalty |
-#' | `"select_network"` | `select_network(rows, ..., threshold)` |
+#' | `"select_network"` | `select_network(rows, ..., factors, threshold)` |
 #'
 #' With `penalize_diagonal = FALSE` and `nlambda = 100`, the second is the estimator that qgraph, bootnet and
 #' NetworkComparisonTest call EBICglasso. In a resample it skips the stretches of the path whose score cannot be the
@@ -70,7 +72,7 @@
 #' @export
 bootstrap_edges <- function(x, ..., resamples = 1000, level = 0.95,
                             recipe = c("glassox", "select_network", "select_ebic"), threshold = 0.65, gamma = 0.5,
-                            block = NULL) {
+                            block = NULL, factors = 0) {
   with_memory_errors({
     resamples <- check_resample_count(resamples, "resamples")
     level <- check_number(level, "level", 0, 1, open = TRUE)

@@ -37,7 +37,7 @@
 #' @export
 bootstrap_differences <- function(x, ..., resamples = 1000, level = 0.95,
                                   recipe = c("select_ebic", "select_network", "glassox"), threshold = 0.65,
-                                  gamma = 0.5, block = NULL, groups = NULL, most = 200) {
+                                  gamma = 0.5, block = NULL, groups = NULL, most = 200, factors = 0) {
   with_memory_errors({
     resamples <- check_resample_count(resamples, "resamples")
     level <- check_number(level, "level", 0, 1, open = TRUE)

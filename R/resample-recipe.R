@@ -4,11 +4,11 @@
 # settings  Those of the fit to all rows.
 # lambda, nlambda, lambda_min_ratio  As for glassox().
 # gamma, threshold                   As for the two rules.
-# plan      For select_network(), its repeating_plan().
+# plan, factors  For select_network(), its repeating_plan() and the number of hidden factors.
 # worth     What a row counts for in the sample size.
 
 # The recipe that a user asked for, as yet without its settings. `frame` is that of the `caller`, which has the
-# arguments `recipe`, `gamma` and `threshold`.
+# arguments `recipe`, `gamma`, `threshold` and `factors`.
 check_recipe <- function(frame, caller) {
   choices <- eval(formals(caller)$recipe)
   is_given <- function(arg) !eval(call("missing", as.name(arg)), frame)
@@ -17,15 +17,17 @@ check_recipe <- function(frame, caller) {
   index <- if (is.character(frame$recipe) && length(frame$recipe) == 1L) pmatch(frame$recipe, plain)
   if (identical(frame$recipe, plain)) index <- 1L
   name <- if (isTRUE(index > 0L)) plain[index] else check_choice(frame$recipe, "recipe", choices)
-  if (name != "select_network" && is_given("threshold")) {
-    input_error("`threshold` belongs to select_network(). Add `recipe = \"select_network\"`, or leave it out.")
+  has_factors <- !identical(check_factors(frame$factors), 0)
+  misplaced <- if (name != "select_network") c("threshold", "factors")[c(is_given("threshold"), has_factors)]
+  if (length(misplaced) > 0L) {
+    input_error("`", misplaced[1L], "` belongs to select_network(). Add `recipe = \"select_network\"`, or leave it out.")
   }
   if (name == "select_network" && is_given("gamma")) {
     input_error("`gamma` belongs to select_ebic(). Use `recipe = \"select_ebic\"`, or leave it out.")
   }
   list(
     name = name, gamma = check_number(frame$gamma, "gamma", lower = 0), threshold = check_threshold(frame$threshold),
-    worth = 1, caller = caller, has_gamma = is_given("gamma")
+    factors = frame$factors, worth = 1, caller = caller, has_gamma = is_given("gamma")
   )
 }
 
@@ -54,12 +56,21 @@ asked_penalties <- function(lambda = NULL, ..., nlambda = formals(glassox)$nlamb
 
 follow_search <- function(.job, .recipe, ...) {
   given <- network_arguments(.recipe$caller, ...)
-  fit <- select_network(.job$data, ..., threshold = .recipe$threshold)
+  fit <- select_network(.job$data, ..., factors = .recipe$factors, threshold = .recipe$threshold)
+  if (inherits(fit, "glassox_latent")) {
+    .recipe$factors <- ncol(fit$low_rank)
+    fit <- fit$network
+  }
   list(fit = fit, recipe = c(.recipe, list(settings = fit$settings, plan = repeating_plan(fit, given))))
 }
 
 # What select_network() makes of the observations `data`.
-network_of_rows <- function(data, recipe, threads) repeat_network(data, recipe$plan, threads, recipe$worth)
+network_of_rows <- function(data, recipe, threads) {
+  plan <- recipe$plan
+  if (!has_hidden_factors(recipe)) return(repeat_network(data, plan, threads, recipe$worth))
+  input <- network_rows_input(data, NULL, plan$settings, threads, plan$departures$is_named, plan$departures)
+  network_beside_factors(with_worth(input, recipe), recipe$factors, plan, threads)
+}
 
 # What the other recipes make of an `input`, whose `path` may have been solved already.
 penalised_fit <- function(input, recipe, threads, path = NULL) {
@@ -100,6 +111,8 @@ describe_recipe_used <- function(recipe) {
   switch(recipe$name,
     glassox = paste("glassox() at lambda =", describe_number(recipe$lambda)),
     select_ebic = paste("select_ebic() with gamma =", recipe$gamma),
-    select_network = "select_network()"
+    select_network = paste0(
+      "select_network()", if (has_hidden_factors(recipe)) paste(" beside", count_of(recipe$factors, "hidden factor"))
+    )
   )
 }

@@ -23,7 +23,7 @@
 #' @param block How many consecutive rows are drawn together. `NULL` chooses that from the rows, and 1 takes them as
 #'   independent. See Rows in time order.
 #' @param factors For the recipe `"select_network"`, the number of hidden factors or `"auto"`, as in that function. The
-#'   number is settled on all the rows, and each resample estimates that many. The results are of the network given them.
+#'   number is settled on all the rows, and each resample estimates that many. The results are for the sparse part.
 #'
 #' @section Recipes:
 #' | `recipe` | Each set of rows gets |

@@ -20,7 +20,9 @@ check_recipe <- function(frame, caller) {
   has_factors <- !identical(check_factors(frame$factors), 0)
   misplaced <- if (name != "select_network") c("threshold", "factors")[c(is_given("threshold"), has_factors)]
   if (length(misplaced) > 0L) {
-    input_error("`", misplaced[1L], "` belongs to select_network(). Add `recipe = \"select_network\"`, or leave it out.")
+    input_error(
+      "`", misplaced[1L], "` belongs to select_network(). Add `recipe = \"select_network\"`, or leave it out."
+    )
   }
   if (name == "select_network" && is_given("gamma")) {
     input_error("`gamma` belongs to select_ebic(). Use `recipe = \"select_ebic\"`, or leave it out.")

@@ -21,7 +21,7 @@ as_observations <- function(x, case_weights, settings, covariates = NULL) {
   used <- !seq_len(ncol(x)) %in% empty$columns
   if (!all(kept) || !all(used)) {
     x <- x[kept, used, drop = FALSE]
-    needs <- c(if (!is.null(case_weights)) "a weight", if (length(lacking) > 0L) "covariates")
+    needs <- c("a weight", "covariates")[c(!is.null(case_weights), length(lacking) > 0L)]
     check_table_size(x, paste(" with", enumerate(c("values", if (any(used)) needs))))
   }
   check_not_covariance(x)

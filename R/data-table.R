@@ -64,11 +64,15 @@ from_s4_table <- function(table, arg) {
   if (inherits(table, "Matrix")) return(densely(table, Matrix::as.matrix))
   # An assay that is delayed, on disk or sparse: these are the parent classes of such arrays, old and new.
   if (inherits(table, c("DelayedArray", "Array")) && length(dim(table)) == 2L) return(densely(table))
-  if (inherits(table, "phyloseq")) table <- table@otu_table
-  if (inherits(table, "otu_table")) return(if (table@taxa_are_rows) t(table@.Data) else table@.Data)
+  if (inherits(table, c("phyloseq", "otu_table"))) return(taxa_in_columns(table))
   if (inherits(table, "ExpressionSet")) return(t(Biobase::exprs(table)))
   if (inherits(table, "SummarizedExperiment")) return(t(densely(first_assay(table, arg))))
   if (inherits(table, "DataFrame")) as.data.frame(table, optional = TRUE) else table
+}
+
+taxa_in_columns <- function(table) {
+  if (inherits(table, "phyloseq")) table <- table@otu_table
+  if (table@taxa_are_rows) t(table@.Data) else table@.Data
 }
 
 first_assay <- function(experiment, arg) {

@@ -99,8 +99,8 @@
 #' @section Covariates:
 #' Each variable is regressed on the covariates by weighted least squares, on the rows that have it. Numbers enter as
 #' they are, and factors and text with a mean for each level, so give the numbers of batches or persons as a factor.
-#' One factor may have thousands of levels. A row that lacks a covariate is dropped, with a message. Ranks and normal scores
-#' are taken first and then regressed. With `"polychoric"`, the covariates are partialled out of the latent
+#' One factor may have thousands of levels. A row that lacks a covariate is dropped, with a message. Ranks and normal
+#' scores are taken first and then regressed. With `"polychoric"`, the covariates are partialled out of the latent
 #' correlations. Folds and resamples repeat the regression on their own rows.
 #'
 #' @section Sample size:

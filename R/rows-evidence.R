@@ -13,28 +13,36 @@ pair_evidence <- function(input, precision, threads) {
   if (is.null(rows) || input$p < 2L) return(list(n = input$n))
   precision <- unit_diagonal(precision, input)
   residuals <- node_residuals(rows, precision, threads)
-  weights <- case_weights_of(rows)
-  by_pair <- is_by_pair(input)
-  shared <- shared_sizes(rows$x, weights, threads)
-  inflation <- if (!is.null(input$replicates)) {
-    found <- smooth_pairs(jackknife_variances(input, precision, threads) * shared, 2 / (length(input$replicates) - 1))
-    # A table with an empty cell looks the same without any row. But no pair says more than its categories let it.
-    if (is.null(input$data$reliability)) found else pmax(found, 1 / tcrossprod(input$data$reliability))
-  } else if (is_irregular(input)) {
-    product_inflation(residuals, weights, shared, by_pair, threads)
-  }
-  # The weights of a t distribution are estimated too, which rows with fixed weights do not show.
-  if (!is.null(rows$tails)) inflation <- inflation * (1 + 2 / (rows$tails$df + rows$tails$dimension))^2
-  memory <- if (seeks_memory(input)) longer_memory(serial_memory(residuals, by_pair, threads), input$plain_memory)
+  shared <- shared_sizes(rows$x, case_weights_of(rows), threads)
+  inflation <- pair_inflation(input, precision, residuals, shared, threads)
+  memory <- pair_memory(input, residuals, threads)
   if (is.null(inflation) && is.null(memory) && !anyNA(rows$x)) return(list(n = input$n))
 
   # Taking out the means of a few rows at a time makes them depend on each other, which `n` has already paid for.
   unadjusted <- input$nominal + covariate_rank_of(rows)
   serial <- if (is.null(memory)) 1 else pmax(memory$inflation * input$nominal / unadjusted, 1)
   sizes <- input$n * shared / unadjusted / serial / if (is.null(inflation)) 1 else pmax(inflation, 1)
-  if (!is.matrix(sizes)) return(list(n = max(sizes, 3), memory = memory$first))
+  c(typical_and_relative(sizes), memory = memory$first)
+}
+
+typical_and_relative <- function(sizes) {
+  if (!is.matrix(sizes)) return(list(n = max(sizes, 3)))
   n <- max(stats::median(sizes[upper.tri(sizes)]), 3)
-  list(n = n, relative = pmax(sizes / n, 1e-6), memory = memory$first)
+  list(n = n, relative = pmax(sizes / n, 1e-6))
+}
+
+# The variance of each pair, or of all alike, over that from as many Gaussian rows as it has `shared`. NULL for none.
+pair_inflation <- function(input, precision, residuals, shared, threads) {
+  inflation <- if (!is.null(input$replicates)) {
+    found <- smooth_pairs(jackknife_variances(input, precision, threads) * shared, 2 / (length(input$replicates) - 1))
+    # A table with an empty cell looks the same without any row. But no pair says more than its categories let it.
+    if (is.null(input$data$reliability)) found else pmax(found, 1 / tcrossprod(input$data$reliability))
+  } else if (is_irregular(input)) {
+    product_inflation(residuals, case_weights_of(input$rows), shared, is_by_pair(input), threads)
+  }
+  # The weights of a t distribution are estimated too, which rows with fixed weights do not show.
+  tails <- input$rows$tails
+  if (is.null(tails)) inflation else inflation * (1 + 2 / (tails$df + tails$dimension))^2
 }
 
 is_by_pair <- function(input) input$p <= most_for_own_evidence || anyNA(input$rows$x) || !is.null(input$replicates)

@@ -30,10 +30,9 @@ jackknife_replicates <- function(input, settings, threads) {
 
 needs_jackknife <- function(input) {
   rows <- input$rows
-  if (is.null(rows) || is.null(input[["s"]]) || !is.null(input$incomplete) || input$p < 2L) return(FALSE)
-  is_uneven <- anyNA(rows$x) && mean(is.na(rows$x)) >= least_gaps_for_jackknife
+  if (is.null(input[["s"]]) || !is.null(input$incomplete) || input$p < 2L) return(FALSE)
   if (!rows$kind %in% c("pearson", "npn", "spearman")) return(16 * jackknife_groups[1L] * input$p^2 <= memory_limit())
-  (is_uneven || rows$kind == "spearman") && input$p <= most_for_gap_jackknife
+  input$p <= most_for_gap_jackknife && (rows$kind == "spearman" || mean(is.na(rows$x)) >= least_gaps_for_jackknife)
 }
 
 # The variance of each partial correlation on Fisher's scale. A change D in the correlations moves the `precision` by

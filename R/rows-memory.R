@@ -41,10 +41,13 @@ plain_memory <- function(input, threads) {
   if (!is.null(memory) && !any(apply(input$rows$x, 2L, is_sorted))) memory
 }
 
-longer_memory <- function(one, other) {
-  if (is.null(one) || is.null(other)) return(c(one, other))
-  list(first = if (abs(one$first) > abs(other$first)) one$first else other$first,
-       inflation = pmax(one$inflation, other$inflation))
+# The longer of the memories of the `residuals` and of the variables.
+pair_memory <- function(input, residuals, threads) {
+  left <- if (seeks_memory(input)) serial_memory(residuals, is_by_pair(input), threads)
+  plain <- input$plain_memory
+  if (is.null(left) || is.null(plain)) return(c(left, plain))
+  firsts <- c(left$first, plain$first)
+  list(first = firsts[which.max(abs(firsts))], inflation = pmax(left$inflation, plain$inflation))
 }
 
 # A row for each lag up to the last that is significant, and a column for each variable. NULL if none is.

@@ -48,14 +48,17 @@ find_identifiers <- function(x, whole) {
 
 identifier_kind <- function(values, is_named, is_whole) {
   if (length(values) < 20L) return("")
-  span <- diff(range(values))
-  if (is_named && (is_whole || !is.unsorted(values)) && length(unique(values)) > 12L) return("named")
-  if (is_whole && are_date_numbers(values)) return("date")
-  if ((is_whole && span < length(values) - 1) || anyDuplicated(values) > 0L) return("")
+  could_be_key <- is_whole || !is.unsorted(values)
+  if (is_named && could_be_key && length(unique(values)) > 12L) return("named")
+  if (is_whole && are_date_numbers(values)) "date" else numbering_kind(values, is_whole)
+}
+
+numbering_kind <- function(values, is_whole) {
+  if (anyDuplicated(values) > 0L) return("")
   # Counters and calendars advance by one step, with a few longer ones for weekends and rows that were dropped.
   steps <- diff(values) * sign(values[2L] - values[1L])
   if (all(steps > 0) && mean(steps < min(steps) * 1.11) > 0.7) return("counter")
-  if (is_whole && span < 1.2 * length(values)) "permutation" else ""
+  if (is_whole && diff(range(values)) < 1.2 * length(values)) "permutation" else ""
 }
 
 # Such as 20240131.
@@ -161,7 +164,10 @@ find_dependence <- function(x, threads) {
     totals <- which(stats::cor(root$z, root$z %*% (root$sd / max(root$sd))) > 1 - 1e-6)
     return(if (length(totals) == 1L) total_suspicion(totals, x))
   }
-  relations <- unit_relations(x, root, threads)
+  relation_suspicion(unit_relations(x, root, threads), x, root)
+}
+
+relation_suspicion <- function(relations, x, root) {
   is_constant <- vapply(relations, function(terms) abs(sum(sign(terms))) == sum(terms != 0), NA)
   totals <- vapply(relations[!is_constant], function(terms) which.max(abs(terms) * root$sd), 0L)
   if (length(totals) > 0L) return(total_suspicion(unique(totals), x))

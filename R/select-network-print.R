@@ -2,6 +2,7 @@
 
 network_classes <- c("glassox_network", "glassox_selection", "glassox")
 
+# nolint start: object_name_linter, object_length_linter.
 #' @export
 shown_penalties.glassox_network <- function(fit) NULL
 
@@ -20,6 +21,7 @@ describe_fit.glassox_network <- function(fit) {
     "", describe_data(fit), strwrap(describe_network_rows(fit)), strwrap(describe_search(fit))
   )
 }
+# nolint end
 
 describe_network_rows <- function(network) {
   evidence <- if (is.null(network$search)) network[["n"]] else network$search$n

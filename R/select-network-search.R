@@ -63,13 +63,7 @@ search_network <- function(start, input, plan, threads, progress) {
   for (round in seq_len(most_searches)) {
     report <- progress_stage(progress, 1 - 0.2^(round - 1), 1 - 0.2^round)
     found <- search_graph(start, graph, evidence, plan, threads, progress_stage(report, 0, 0.7))
-    if (identical(found$failure$kind, "too_large")) {
-      glassox_warning(
-        "glassox_search_skipped", "The network is the starting graph, refitted. ",
-        describe_excess(found$failure$bytes, "the search for a better one", "Fewer variables need less.")
-      )
-      break
-    }
+    if (is_skipped(found$failure)) break
     if (!is.null(found$failure)) return(found)
     edges <- take_edges(found[c("from", "to", "probability")], found$probability > plan$threshold)
     graph <- pack_entries(edges, edges$probability, start$p)
@@ -80,13 +74,31 @@ search_network <- function(start, input, plan, threads, progress) {
       false = sum(1 - edges$probability), missed = max(found$expected - sum(edges$probability), 0), n = evidence$n,
       confirmed = found$confirmed
     )
-    following <- if (round < most_searches) pair_evidence(input, refitted$precision[[1L]], threads)
-    if (is.null(following) || abs(log(following$n / evidence$n)) < log(evidence_slack)) break
-    # A denser graph leaves less evidence, which calls for a sparser one. Whole steps would swing between the two.
-    evidence <- blend_evidence(evidence, following, if (round == 1L && is.null(input$replicates)) 1 else 0.5)
+    following <- next_evidence(evidence, input, refitted$precision[[1L]], round, threads)
+    if (is.null(following)) break
+    evidence <- following
   }
   if (!is.null(input$departures)) start$data$departures <- with_memory(input$departures, evidence)
   with_refit(start, refitted, network_remedy)
+}
+
+# Warns if so.
+is_skipped <- function(failure) {
+  if (!identical(failure$kind, "too_large")) return(FALSE)
+  glassox_warning(
+    "glassox_search_skipped", "The network is the starting graph, refitted. ",
+    describe_excess(failure$bytes, "the search for a better one", "Fewer variables need less.")
+  )
+  TRUE
+}
+
+# The evidence for the search after this `round`, which found the `precision`. NULL if there is to be none.
+next_evidence <- function(evidence, input, precision, round, threads) {
+  if (round == most_searches) return(NULL)
+  following <- pair_evidence(input, precision, threads)
+  if (abs(log(following$n / evidence$n)) < log(evidence_slack)) return(NULL)
+  # A denser graph leaves less evidence, which calls for a sparser one. Whole steps would swing between the two.
+  blend_evidence(evidence, following, if (round == 1L && is.null(input$replicates)) 1 else 0.5)
 }
 
 with_memory <- function(departures, evidence) replace(departures, "memory", list(evidence$memory))

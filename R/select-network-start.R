@@ -16,13 +16,20 @@ starting_graph <- function(input, plan, ridge, threads, progress) {
     fits <- c(fits, list(fit))
     refits <- c(refits, refit_graphs(fit, threads, progress_stage(report, 0.5, 1)))
     score <- refit_scores(refits, replace(fit, "n", n), starting_gamma)
-    # Given their neighbours, latent correlations can say far less than they do alone. So a graph has to beat the best
-    # so far on the evidence that this leaves.
-    if (!is.null(input$replicates) && !anyNA(score) && first_minimum(score) == length(score)) {
-      n <- min(n, pair_evidence(input, refits[[length(score)]]$precision[[1L]], threads)$n)
-    }
+    n <- scoring_size(n, input, score, refits[[length(score)]], threads)
     if (is_start_found(score, fit, is_confirmed(input, plan))) break
   }
+  chosen_start(fits, refits, score)
+}
+
+# Given their neighbours, latent correlations can say far less than they do alone. So a graph has to beat the best so
+# far on the evidence that this leaves, in place of `n`. `last` is the refit with the last `score`.
+scoring_size <- function(n, input, score, last, threads) {
+  if (is.null(input$replicates) || anyNA(score) || first_minimum(score) < length(score)) return(n)
+  min(n, pair_evidence(input, last$precision[[1L]], threads)$n)
+}
+
+chosen_start <- function(fits, refits, score) {
   chosen <- if (all(is.na(score))) 0L else first_minimum(score)
   failure <- if (chosen < length(refits)) refits[[chosen + 1L]]$failure
   if (chosen == 0L || identical(failure$kind, "unbounded")) return(list(failure = failure))

@@ -51,7 +51,9 @@ test_that("ordinary tables, and huge values, raise no suspicion", {
 
 test_that("the samples of a phyloseq table are its rows, whichever way it is stored", {
   classes <- new.env()
-  otu_table <- methods::setClass("otu_table", contains = "matrix", slots = c(taxa_are_rows = "logical"), where = classes)
+  otu_table <- methods::setClass(
+    "otu_table", contains = "matrix", slots = c(taxa_are_rows = "logical"), where = classes
+  )
   phyloseq <- methods::setClass("phyloseq", slots = c(otu_table = "otu_table"), where = classes)
   withr::defer(for (name in c("phyloseq", "otu_table")) methods::removeClass(name, classes))
   x <- named_chain(40, 5)

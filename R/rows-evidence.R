@@ -16,7 +16,7 @@ pair_evidence <- function(input, precision, threads) {
   shared <- shared_sizes(rows$x, case_weights_of(rows), threads)
   inflation <- pair_inflation(input, precision, residuals, shared, threads)
   memory <- pair_memory(input, residuals, threads)
-  if (is.null(inflation) && is.null(memory) && !anyNA(rows$x)) return(list(n = input$n))
+  if (length(inflation) + length(memory) == 0L && !anyNA(rows$x)) return(list(n = input$n))
 
   # Taking out the means of a few rows at a time makes them depend on each other, which `n` has already paid for.
   unadjusted <- input$nominal + covariate_rank_of(rows)

@@ -2,7 +2,7 @@
 
 network_jobs <- function() {
   select <- task(run = function(x) glassox::select_network(x))
-  probes <- function() most_variable(leukaemia_data(), 2000)
+  probes <- function(p) function() most_variable(leukaemia_data(), p)
   chain <- function() {
     fit <- glassox::glassox(S = toeplitz(0.99^(0:599)), lambda = 0.985)
     stopifnot(fit$edges == 599)
@@ -10,7 +10,8 @@ network_jobs <- function() {
   }
   list(
     "select_network(), bfi" = list(task = select, input = questionnaire),
-    "select_network(), 2,000 ALL probes" = list(task = select, input = probes),
+    "select_network(), 500 ALL probes" = list(task = select, input = probes(500)),
+    "select_network(), 2,000 ALL probes" = list(task = select, input = probes(2000)),
     "refit(), chain of 600 at 0.99" = list(task = task(run = function(fit) glassox::refit(fit)), input = chain)
   )
 }

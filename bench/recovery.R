@@ -22,18 +22,25 @@ divergence <- function(estimate, x, theta) {
   (sum(diag(product)) - c(determinant(product)$modulus)) / (2 * ncol(x)) - 0.5
 }
 
-judge_edges <- function(method, x, theta) {
-  estimate <- as.matrix(suppressWarnings(suppressMessages(edge_finders()[[method]](x))))
+in_silence <- function(code) suppressWarnings(suppressMessages(code))
+
+score_edges <- function(estimate, theta) {
   found <- estimate[upper.tri(theta)] != 0
   real <- theta[upper.tri(theta)] != 0
   c(
     f1 = 2 * sum(found & real) / sum(found, real), false = sum(found & !real) / max(sum(found), 1),
-    divergence = if (method %in% c("qgraph", "huge")) NA else divergence(estimate, x, theta)
+    power = mean(found[real])
   )
 }
 
-judge_tests <- function(x, theta) {
-  tests <- suppressWarnings(glassox::test_edges(x))
+judge_edges <- function(method, x, theta) {
+  estimate <- as.matrix(in_silence(edge_finders()[[method]](x)))
+  is_ours <- !method %in% c("qgraph", "huge")
+  c(score_edges(estimate, theta), divergence = if (is_ours) divergence(estimate, x, theta) else NA)
+}
+
+judge_tests <- function(x, theta, ...) {
+  tests <- in_silence(glassox::test_edges(x, ...))
   true <- -cov2cor(theta)[cbind(as.integer(substring(tests$from, 2)), as.integer(substring(tests$to, 2)))]
   covers <- tests$lower <= true & true <= tests$upper
   found <- tests$p_adjusted <= 0.1
@@ -72,4 +79,58 @@ bench_coverage <- function(settings) {
     })
   }
   show_recorded(settings, "coverage", coverage_table)
+}
+
+# `plain` is what the same search finds if it takes the rows to be independent and Gaussian.
+judge_rows <- function(x, theta, arguments) {
+  net <- in_silence(do.call(glassox::select_network, c(list(x), arguments)))
+  plain <- in_silence(glassox::select_network(S = cor(x, use = "pairwise"), n = nrow(x)))
+  c(
+    score_edges(as.matrix(net), theta), reported = net$search$false / max(net$edges, 1),
+    plain = score_edges(as.matrix(plain), theta)[1:2],
+    tests = do.call(judge_tests, c(list(x, theta), arguments))[c("false", "power")]
+  )
+}
+
+# Twice the share of the edges from half of the rows whose partial correlation, given the neighbours of both ends, has
+# the other sign in the other half. A false edge has either sign there, so this bounds their share from above.
+held_out_reversals <- function(x, half) {
+  net <- in_silence(glassox::select_network(x[half, ]))
+  partial <- unname(as.matrix(net))
+  s <- cor(apply(x[-half, ], 2, rank))
+  is_reversed <- apply(which(partial != 0 & upper.tri(partial), arr.ind = TRUE), 1, function(ends) {
+    around <- union(ends, which(colSums(partial[ends, ] != 0) > 0))
+    solve(s[around, around])[1, 2] * partial[ends[1], ends[2]] > 0
+  })
+  c(edges = net$edges, held_out = 2 * mean(is_reversed), reported = net$search$false / net$edges)
+}
+
+bench_rows <- function(settings) {
+  truths <- known_networks()
+  truths <- list(
+    Questionnaire = modifyList(truths[["Questionnaire, large"]], list(n = 1000)), Lattice = truths$Lattice,
+    Probes = list(theta = probe_network(200), n = 100)
+  )
+  for (name in names(truths)) {
+    truth <- truths[[name]]
+    kinds <- row_kinds(truth$n)
+    for (kind in names(kinds)) {
+      judge <- function(z) judge_rows(kinds[[kind]]$distort(z), truth$theta, kinds[[kind]]$arguments)
+      record(settings, "rows", list(truth = name, kind = kind), {
+        data.frame(truth_size(truth), t(over_draws(truth, 5, judge)))
+      })
+    }
+  }
+  real <- list(
+    "200 ALL probes" = most_variable(leukaemia_data(), 200), "500 ALL probes" = most_variable(leukaemia_data(), 500),
+    "100 stocks" = diff(log(package_data("stockdata", "huge")$data[, 1:100])), "bfi" = as.matrix(questionnaire())
+  )
+  for (name in names(real)) {
+    x <- real[[name]]
+    set.seed(1)
+    splits <- replicate(5, held_out_reversals(x, sort(sample(nrow(x), nrow(x) / 2))))
+    record(settings, "held-out", list(data = name), data.frame(n = nrow(x) %/% 2, t(rowMeans(splits))))
+  }
+  show_recorded(settings, "rows", rows_table)
+  show_recorded(settings, "held-out", held_out_table)
 }

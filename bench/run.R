@@ -12,7 +12,7 @@ sections <- switch(
     speed = bench_speed, earlier = bench_earlier,
     threads = bench_threads, small = bench_small, accuracy = bench_accuracy,
     stars = bench_stars, scale = bench_scale, data = bench_data, network = bench_network, recovery = bench_recovery,
-    coverage = bench_coverage,
+    rows = bench_rows, coverage = bench_coverage,
     resampling = bench_resampling, level = bench_level, frequencies = bench_frequencies
   ),
   paper = list(

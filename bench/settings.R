@@ -2,7 +2,7 @@
 
 usage <- "make bench ARGS='...' and make paper ARGS='...' take these words, where lists have commas:
 
-  sections=   bench: speed,earlier,threads,small,accuracy,stars,scale,data,network,recovery,coverage
+  sections=   bench: speed,earlier,threads,small,accuracy,stars,scale,data,network,recovery,rows,coverage
                      resampling,level,frequencies
               paper: synthetic,colon,noisy,textbook,zeros
   workloads=  speed, earlier, threads, accuracy: names in bench/workloads.R

@@ -64,3 +64,37 @@ over_draws <- function(truth, draws, judge) {
 truth_size <- function(truth) {
   data.frame(p = nrow(truth$theta), n = truth$n, edges = sum(truth$theta[upper.tri(truth$theta)] != 0))
 }
+
+# Ways in which rows depart from independent Gaussian ones. Each has a function that does so to `z`, and any further
+# `arguments` of select_network() and test_edges() for `n` rows.
+row_kinds <- function(n) {
+  kind <- function(distort, ...) list(distort = distort, arguments = list(...))
+  some_rows <- function(z, share) row(z) %in% sample(n, share * n)
+  answers <- function(shares) function(z) apply(scale(z), 2, findInterval, qnorm(shares))
+  batch <- gl(5, n / 5)
+  in_batches <- function(z) z + matrix(rnorm(5 * ncol(z), sd = 0.7), 5)[batch, ]
+  list(
+    "Gaussian" = kind(identity),
+    "t with 3 degrees of freedom" = kind(function(z) z / sqrt(rchisq(n, 3) / 3)),
+    "2% of rows are noise" = kind(function(z) replace(z, some_rows(z, 0.02), rnorm(0.02 * length(z), sd = 5))),
+    "3% of rows are shifted" = kind(function(z) z + 5 * some_rows(z, 0.03)),
+    "Lognormal" = kind(exp),
+    "Counts, half of them zero" = kind(function(z) qnbinom(pnorm(scale(z)), 0.3, mu = 3)),
+    "Answers from 1 to 5" = kind(answers(c(0.1, 0.3, 0.6, 0.85))),
+    "Yes or no" = kind(answers(0.7)),
+    "Autocorrelation 0.6" = kind(function(z) apply(z, 2, stats::filter, 0.6, "recursive")),
+    "Five batches, ignored" = kind(in_batches),
+    "Five batches as covariates" = kind(in_batches, covariates = batch),
+    "A fifth of the columns in a quarter of the rows" = kind(
+      function(z) replace(z, row(z) > n / 4 & col(z) %% 5 == 0, NA), missing = "pairwise"
+    )
+  )
+}
+
+# The three strongest edges a variable of a lasso on the most variable probes of real arrays, refitted.
+probe_network <- function(p) {
+  s <- cor(most_variable(leukaemia_data(), p))
+  strength <- abs(as.matrix(glassox::glassox(S = s, lambda = 0.3, penalize_diagonal = FALSE))) * upper.tri(s)
+  weak <- which(upper.tri(s) & strength < sort(strength, decreasing = TRUE)[3 * p], arr.ind = TRUE)
+  unname(as.matrix(glassox::precision(glassox::glassox(S = s, lambda = 0, zero = weak))))
+}

@@ -1,4 +1,6 @@
-# The tables of the sections `recovery`, `coverage` and `network`. Needs tables.R.
+# The tables of the sections `recovery`, `rows`, `coverage` and `network`. Needs tables.R.
+
+recovery_cell <- function(f1, false) ifelse(is.na(f1), "", paste0(sprintf("%.2f", f1), ", ", percent(false)))
 
 recovery_table <- function(rows) {
   truths <- rows[!duplicated(rows$truth), ]
@@ -6,14 +8,33 @@ recovery_table <- function(rows) {
     own <- rows[rows$method == method, ]
     own <- own[match(truths$truth, own$truth), ]
     f1 <- c(own$f1, mean(own$f1, na.rm = TRUE))
-    ifelse(is.na(f1), "", paste0(sprintf("%.2f", f1), ", ", percent(c(own$false, mean(own$false, na.rm = TRUE)))))
+    recovery_cell(f1, c(own$false, mean(own$false, na.rm = TRUE)))
   }
   methods <- c(
     `select_network` = "select_network", `threshold 0.4` = "lower_threshold", `Lasso, EBIC` = "select_ebic",
-    qgraph = "qgraph", huge = "huge"
+    `Lasso, CV` = "select_cv", qgraph = "qgraph", huge = "huge"
   )
   sizes <- lapply(truths[c("p", "n", "edges")], function(size) c(figure(size, 4), ""))
   labelled(Truth = c(truths$truth, "Mean"), p = sizes$p, n = sizes$n, Edges = sizes$edges, lapply(methods, column))
+}
+
+# The means over the truths.
+rows_table <- function(rows) {
+  kinds <- unique(rows$kind)
+  mean_of <- function(field) tapply(rows[[field]], factor(rows$kind, kinds), mean)
+  labelled(
+    Rows = kinds, select_network = recovery_cell(mean_of("f1"), mean_of("false")),
+    `Reported false` = percent(mean_of("reported")),
+    `Taken as Gaussian` = recovery_cell(mean_of("plain.f1"), mean_of("plain.false")),
+    `False discoveries of test_edges` = percent(mean_of("tests.false"))
+  )
+}
+
+held_out_table <- function(rows) {
+  labelled(
+    Data = rows$data, `Rows in a half` = rows$n, Edges = round(rows$edges), `Reported false` = percent(rows$reported),
+    `Twice the reversed` = percent(rows$held_out)
+  )
 }
 
 coverage_table <- function(rows) {

@@ -9,22 +9,33 @@ bootstrap_edges(
   ...,
   resamples = 1000,
   level = 0.95,
-  recipe = c("glassox", "select_network"),
-  threshold = 0.65
+  recipe = c("glassox", "select_network", "select_ebic"),
+  threshold = 0.65,
+  gamma = 0.5,
+  block = NULL,
+  factors = 0
 )
 }
 \arguments{
 \item{x}{Observations in rows, as for \code{\link[=glassox]{glassox()}}.}
 
-\item{...}{Passed to \code{\link[=glassox]{glassox()}}. The fit to all rows settles the penalties, which every resample then uses.}
+\item{...}{Arguments of \code{\link[=glassox]{glassox()}}, such as \code{lambda}, \code{correlation} or \code{missing}.}
 
 \item{resamples}{The number of resamples.}
 
-\item{level}{The share of the resamples that the interval covers.}
+\item{level}{The share of the resamples that an interval covers.}
 
-\item{recipe}{What to repeat: \code{"glassox"} at one penalty, or \code{"select_network"}.}
+\item{recipe}{How a network is estimated: \code{"glassox"}, \code{"select_ebic"} or \code{"select_network"}. See Recipes.}
 
 \item{threshold}{For the recipe \code{"select_network"}, as in that function.}
+
+\item{gamma}{For a penalty that is chosen by EBIC, as in \code{\link[=select_ebic]{select_ebic()}}.}
+
+\item{block}{How many consecutive rows are drawn together. \code{NULL} chooses that from the rows, and 1 takes them as
+independent. See Rows in time order.}
+
+\item{factors}{For the recipe \code{"select_network"}, the number of hidden factors or \code{"auto"}, as in that function. The
+number is settled on all the rows, and each resample estimates that many. The results are for the sparse part.}
 }
 \value{
 A data frame with a row for each pair that is an edge in the fit to all rows or in any resample, the most
@@ -36,21 +47,57 @@ frequent first:
 \item \code{lower}, \code{upper}: the interval.
 }
 
-Its attribute \code{lambda} is that of the fit to all rows, and \code{resamples} is the number that could be fitted.
+Its attribute \code{lambda} is that of the fit to all rows, and \code{resamples} is the number that could be fitted. It also
+has the class \code{"glassox_bootstrap"}, for \link[=plot.glassox_bootstrap]{plot()}.
 }
 \description{
-Fits one penalty to resamples of the rows, drawn with replacement, and tells how often each edge appears and how much
-its partial correlation varies.
+Estimates the network again from resamples of the rows, drawn with replacement, and tells how often each edge appears
+and how much its partial correlation varies.
 }
 \details{
-Give one \code{lambda} in \code{...}. Otherwise \code{\link[=select_ebic]{select_ebic()}} chooses it on all the rows, with a message, and every resample
-uses that value. Or give \code{recipe = "select_network"}, to repeat the whole of \code{\link[=select_network]{select_network()}} on each resample.
-A resample adds its own noise to that of the data, so it has more false edges than the data do.
-
 The interval is made of the \link[=quantile]{quantiles} of the partial correlation, which is zero in a resample without the
-edge. It shows how much the penalised estimate varies. As the penalty shrinks towards zero, it is not a confidence
-interval for the true value.
+edge. It shows how much the estimate varies. A penalty shrinks towards zero and a search drops weak edges, so it is
+not a confidence interval for the true value: \code{\link[=test_edges]{test_edges()}} gives those.
+
+A resample adds its own noise to that of the data. So under a penalty it has more false edges than the data do, and
+the frequency of a pair without a true edge is too high. \code{\link[=select_network]{select_network()}} would take that noise for many weak
+edges. It is therefore told that a resample is worth only a share of its rows: the share, of one half or more, at
+which the first ten resamples have as many edges as the network of all rows. A frequency is then near the chance that
+a new sample of the same size would show the edge. \code{vignette("stability", package = "glassox")} measures how near.
 }
+\section{Recipes}{
+\tabular{ll}{
+   \code{recipe} \tab Each set of rows gets \cr
+   \code{"glassox"} \tab \code{glassox(rows, lambda, ...)} at one penalty. Unless you give one, EBIC chooses it from all the rows \cr
+   \code{"select_ebic"} \tab \code{select_ebic(glassox(rows, ...), gamma)}, so its own path and its own choice of a penalty \cr
+   \code{"select_network"} \tab \code{select_network(rows, ..., factors, threshold)} \cr
+}
+
+
+With \code{penalize_diagonal = FALSE} and \code{nlambda = 100}, the second is the estimator that qgraph, bootnet and
+NetworkComparisonTest call EBICglasso. In a resample it skips the stretches of the path whose score cannot be the
+best, unless more than two edges leave the graph and come back within one.
+}
+
+\section{Rows in time order}{
+
+Rows that depend on their neighbours tell less than independent ones, and drawing them one at a time would hide that.
+If the variables are clearly autocorrelated, runs of consecutive rows are drawn instead, with a message of class
+\code{glassox_blocks_chosen}. A run is long enough to keep about 95\% of the variance of a correlation, but no longer than
+a twentieth of the rows. \code{\link[=compare_networks]{compare_networks()}} takes runs twice as long. Give \code{block} to choose the length yourself.
+
+There is one exception. With the recipe \code{"glassox"}, \code{bootstrap_edges()} draws single rows unless you give \code{block},
+and gives a warning of class \code{glassox_dependent_rows} if they are autocorrelated.
+}
+
+\section{Covariates}{
+
+Each resample is adjusted for \code{covariates} by itself, so the results allow for the error of that adjustment. If their
+largest factor has many small levels, such as persons who were each measured several times, whole levels are drawn
+and not single rows, with a message of class \code{glassox_blocks_chosen}. For that, no level may have over a twentieth of
+the rows, and in \code{\link[=compare_networks]{compare_networks()}} each must lie in one group. Give \code{block} to draw rows instead.
+}
+
 \section{Resampling}{
 
 All rows are drawn before any is fitted, so \code{\link[=set.seed]{set.seed()}} gives the same result however the work is run. Rows that are
@@ -71,6 +118,15 @@ given once for the whole run.
 
 \examples{
 set.seed(1)
-bootstrap_edges(swiss, lambda = 0.3, resamples = 100)
-bootstrap_edges(swiss, recipe = "select_network", resamples = 20)
+edges <- bootstrap_edges(attitude, lambda = 0.3, resamples = 100)
+head(edges)
+plot(edges)
+bootstrap_edges(attitude, recipe = "select_network", resamples = 20)
 }
+\seealso{
+Other checks of a network by resampling: 
+\code{\link{bootstrap_differences}()},
+\code{\link{compare_networks}()},
+\code{\link{node_stability}()}
+}
+\concept{checks of a network by resampling}

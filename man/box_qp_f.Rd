@@ -12,7 +12,7 @@ crossProdLasso(xtx, xty, rho, thr = 1e-04, maxit = 100, beta.init = NULL)
 \arguments{
 \item{Q, xtx}{A symmetric positive semi-definite matrix.}
 
-\item{u, beta.init}{Where to start. The default for \code{beta.init} is zero.}
+\item{u, beta.init}{Where to start: one number, or one for each row of the matrix. \code{beta.init} is zero by default.}
 
 \item{b, xty}{A vector with one entry for each row of the matrix.}
 

@@ -38,8 +38,8 @@ dpglassopath(
 \arguments{
 \item{Sigma}{A covariance or correlation matrix.}
 
-\item{X, invX}{An initial precision and covariance matrix. They are hints, and never change the answer. \code{invX} is
-used only without \code{X}, so it need not be its inverse.}
+\item{X, invX}{An initial precision and covariance matrix. They are hints, and never change the answer. Either is
+enough: \code{invX} is read only if \code{X} is absent or not finite, so it need not be its inverse.}
 
 \item{rho}{The penalty: one number, or a matrix or vector as for \code{\link[=glasso]{glasso()}}.}
 
@@ -48,7 +48,7 @@ used only without \code{X}, so it need not be its inverse.}
 \item{obj.seq}{Whether to record the objective after each sweep.}
 
 \item{outer.tol}{The fit stops when \code{rel.err} is below this, and the duality gap per variable is below a thousandth
-of it.}
+of it. The dpglasso package measures the change in the Frobenius norm, where \code{rel.err} takes the largest entry.}
 
 \item{rholist}{Penalties, in any order. The default is the grid of the reference: \code{0.9 * 0.8^(1:20)} times the
 largest absolute entry off the diagonal of \code{Sigma}.}
@@ -69,7 +69,8 @@ penalty.
 \description{
 \code{dpglasso()} runs DP-GLASSO and \code{pglasso()} runs P-GLASSO: Algorithms 3 and 2 of the reference. Both work on the
 precision matrix, which stays positive definite while the objective falls, and both can start anywhere.
-\code{dpglassopath()} runs DP-GLASSO along a path with warm starts. The diagonal is penalised.
+\code{dpglassopath()} runs DP-GLASSO along a path with warm starts. The diagonal is penalised. Version 1.0 of the dpglasso
+package has \code{dpglasso()} alone of these three.
 }
 \examples{
 s <- cor(swiss)

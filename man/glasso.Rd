@@ -49,13 +49,15 @@ order within a pair does not matter, and diagonal pairs are ignored.}
 \item{maxit}{The most sweeps over the columns.}
 
 \item{approx}{\code{TRUE} does neighbourhood selection instead: column \code{j} of \code{wi} holds the lasso coefficients of
-variable \code{j} on the others, and \code{w} is zero. No certificate applies, so \code{gap} and \code{loglik} are \code{NA}.}
+variable \code{j} on the others, and \code{w} is zero. No certificate applies, so \code{gap} and \code{loglik} are \code{NA}.
+\code{nobs} and the initial values have no effect then, and giving them is a warning.}
 
 \item{penalize.diagonal}{Whether the diagonal is penalised.}
 
 \item{start}{\code{"warm"} starts from \code{wi.init}, or failing that from \code{w.init}.}
 
-\item{w.init, wi.init}{An initial covariance and precision matrix. They are hints, and never change the answer.}
+\item{w.init, wi.init}{An initial covariance and precision matrix. They are hints, and never change the answer.
+Giving one with \code{start = "cold"} is a warning.}
 
 \item{trace}{Whether to print a line about each penalty. A positive number means \code{TRUE}.}
 
@@ -93,4 +95,11 @@ round(glasso(s, rho = 0.3, approx = TRUE)$wi, 2)
 
 path <- glassopath(s, rholist = c(0.1, 0.3, 0.5))
 dim(path$wi)
+}
+\references{
+Friedman, J., Hastie, T. and Tibshirani, R. (2008). Sparse inverse covariance estimation with the
+graphical lasso. \emph{Biostatistics} 9, 432--441.
+
+For \code{approx = TRUE}: Meinshausen, N. and Bühlmann, P. (2006). High-dimensional graphs and variable selection with
+the lasso. \emph{Annals of Statistics} 34, 1436--1462.
 }

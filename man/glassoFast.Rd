@@ -27,7 +27,8 @@ glassoFast(
 
 \item{start}{\code{"warm"} starts from \code{wi.init}, or failing that from \code{w.init}.}
 
-\item{w.init, wi.init}{An initial covariance and precision matrix. They are hints, and never change the answer.}
+\item{w.init, wi.init}{An initial covariance and precision matrix. They are hints, and never change the answer.
+Giving one with \code{start = "cold"} is a warning.}
 
 \item{trace}{Whether to print a line about each penalty. A positive number means \code{TRUE}.}
 }

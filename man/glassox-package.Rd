@@ -27,9 +27,9 @@ fit, and it works inside \code{parallel::mclapply()}.
 
 Errors also have the class \code{glassox_error}, and warnings \code{glassox_warning}.
 \describe{
-\item{Error \code{glassox_input_error}}{An argument is unusable. Two kinds have a class of their own as well:
-\code{glassox_constant_column}, which names the columns in its element \code{variables}, and \code{glassox_too_large}, whose
-element \code{bytes} is over the memory limit.}
+\item{Error \code{glassox_input_error}}{An argument is unusable. Three kinds have a class of their own as well:
+\code{glassox_constant_column}, which names the columns in its element \code{variables}, \code{glassox_bad_group}, which names
+the \code{group}, and \code{glassox_too_large}, whose element \code{bytes} is over the memory limit.}
 \item{Error \code{glassox_no_solution}}{The objective is unbounded below, as no positive definite matrix lies within
 the penalty of \code{S}. A problem whose solution would have a condition number over about \code{1e10} may be reported
 in the same way.}
@@ -43,10 +43,20 @@ precision matrix is still sparse, symmetric and positive definite, and \code{gap
 \item{Warning \code{glassox_path_end}}{A selection is empty or at an end of its path, so a better one may lie beyond.}
 \item{Warnings \code{glassox_ridge_added}, \code{glassox_search_skipped}, \code{glassox_approximate_tests}}{\code{\link[=select_network]{select_network()}} or
 \code{\link[=test_edges]{test_edges()}} had to depart from its usual method.}
+\item{Message \code{glassox_adapted}, warning \code{glassox_rows_contradict}}{The rows are not Gaussian or not independent,
+and \code{\link[=select_network]{select_network()}} or \code{\link[=test_edges]{test_edges()}} allowed for that, or was told to use a correlation that does not.}
+\item{Warning \code{glassox_suspect_column}}{A column looks like an identifier, a price, a total or a share of a whole,
+or has a code for no answer. \code{\link[=select_network]{select_network()}} lists the kinds.}
+\item{Warning \code{glassox_unused_argument}}{An argument has no effect in this call.}
 \item{Messages \code{glassox_table_tidied}, \code{glassox_assay_chosen}}{Something in \code{x} was dropped, recoded or chosen.}
 \item{Warnings \code{glassox_repeated_names}, \code{glassox_row_numbers}}{Columns of \code{x} share a name, or one looks like row
 numbers.}
 \item{Warning \code{glassox_resample_failed}}{Some folds or resamples could not be fitted, and the rest are used.}
+\item{Message \code{glassox_blocks_chosen}, warning \code{glassox_dependent_rows}}{The rows depend on each other, and are
+resampled in runs or by person, or should be.}
+\item{Warnings \code{glassox_few_resamples}, \code{glassox_no_variation}}{There are too few resamples for an interval, or a
+measure of the nodes is the same for all.}
+\item{Message \code{glassox_standardised_units}}{\code{\link[=covariance]{covariance()}} gave correlations, and not the units of the data.}
 \item{Warning \code{glassox_plan_ignored}}{A future plan is set, but the package future.apply is not installed.}
 \item{Message \code{glassox_penalty_chosen}}{\code{\link[=bootstrap_edges]{bootstrap_edges()}} chose the penalty itself.}
 \item{Error \code{glassox_internal_error}}{A bug in this package. Please report it.}

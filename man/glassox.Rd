@@ -26,12 +26,14 @@ glassox(
   progress = interactive(),
   penalty = "lasso",
   shape = NULL,
-  case_weights = NULL
+  case_weights = NULL,
+  covariates = NULL
 )
 }
 \arguments{
 \item{x}{Observations in rows: a matrix, data frame, tibble or \code{Matrix}. Or an \code{ExpressionSet} or a
-\code{SummarizedExperiment} (its first assay), whose samples are the observations. See Tables.}
+\code{SummarizedExperiment} (its first assay), whose samples are the observations, as are those of a phyloseq table.
+See Tables.}
 
 \item{lambda}{One penalty, or several in any order; a repeated value is fitted once. Zero is allowed. \code{NULL} is a
 log-spaced path down from the smallest penalty that gives an empty graph. That path ends early, with a message,
@@ -60,8 +62,9 @@ are more observations than variables or \code{n} is unknown, and otherwise 0.1.}
 \item{standardize}{\code{TRUE} fits the correlation matrix of \code{x}, and \code{FALSE} its covariance matrix.}
 
 \item{correlation}{\code{"pearson"}, \code{"spearman"} or \code{"kendall"}, as in \code{\link[stats:cor]{stats::cor()}}; or an estimate of the correlation
-of normal variables behind the observed ones: \code{"polychoric"} for ordinal answers, and \code{"kendall_sine"} or \code{"npn"}
-for skewed measurements. See Latent correlations. All but the first need \code{standardize = TRUE}.}
+of normal variables behind the observed ones: \code{"polychoric"} for ordinal answers, \code{"kendall_sine"} or \code{"npn"}
+for skewed measurements, and \code{"t"} for heavy tails and outlying rows. See Latent correlations. All but \code{"pearson"}
+and \code{"t"} need \code{standardize = TRUE}.}
 
 \item{missing}{What to do about missing values in \code{x}: \code{"fail"}, keep only the \code{"complete"} rows, compute each
 entry of \code{S} \code{"pairwise"}, or maximise the likelihood of what was observed by \code{"em"}. See Missing values.}
@@ -92,6 +95,9 @@ penalties.}
 \item{case_weights}{A non-negative number for each row of \code{x}, such as survey weights or \code{0.99^age}. Rows with a
 weight of zero are left out. Whole numbers give the \code{S} of rows repeated that often. The scale of other weights
 does not matter, and their covariance is that of \code{\link[stats:cov.wt]{stats::cov.wt()}}.}
+
+\item{covariates}{What to allow for, such as batches, persons, age or the previous day's values: a vector, a factor
+or a table with one row for each row of \code{x}. The network is then that of the residuals. See Covariates.}
 }
 \value{
 A list of class \code{glassox}, which \code{\link[=saveRDS]{saveRDS()}} can store. Read it with \code{\link[=precision]{precision()}} and \code{\link[=covariance]{covariance()}}.
@@ -102,6 +108,7 @@ These elements have one entry for each penalty:
 \verb{tr(S Theta)} in it.}
 \item{\code{gap}, \code{converged}}{The duality gap per variable, and whether it met \code{tol}.}
 \item{\code{sweeps}, \code{edges}}{The number of sweeps made, and of edges in the graph.}
+\item{\code{stage}}{The last stage of the solver that any part of the graph needed: see \code{vignette("algorithms")}.}
 \item{\code{precisions}}{The estimates, in a compact form.}
 }
 The others are \code{format_version}, \code{variables} (their names, or \code{NULL}), \code{p}, \code{n}, \code{settings}, \code{call} and \code{S}. Where
@@ -109,7 +116,7 @@ The others are \code{format_version}, \code{variables} (their names, or \code{NU
 
 A fit to \code{x} also has the \code{center} and \code{scale} of the variables, and \code{data}, a list: the number of \code{rows} used,
 whether they were \code{weighted} or \code{incomplete}, which columns were \code{ordinal} and the \code{reliability} of each as a
-measure of its latent variable, the \code{codes} given to labels, and for
+measure of its latent variable, the \code{codes} given to labels, the model of the \code{covariates}, and for
 \code{em} whether it was \code{penalised}, its \code{iterations} and whether it \code{converged}.
 }
 \description{
@@ -170,6 +177,10 @@ answers that never disagree get a correlation of 0.9995.
 \code{"kendall_sine"} is \code{sin(pi / 2 * tau)}, and \code{"npn"} is the correlation of the normal scores \code{qnorm(rank / (n + 1))}.
 Both suit variables that are increasing functions of normal ones, with few ties.
 
+\code{"t"} is the scatter matrix of a multivariate t distribution whose degrees of freedom are estimated. It gives a row
+less weight the further out it lies. With under two rows a variable, that distance is what a ridge regression on the
+other rows leaves of the row.
+
 A polychoric, Kendall or pairwise \code{S} can be indefinite. It is not smoothed. The smallest penalties may then have no
 solution, and the rest of the path is returned with a warning.
 }
@@ -194,6 +205,15 @@ The data say nothing of two variables that are never observed together, so the p
 settles that pair.
 }
 
+\section{Covariates}{
+
+Each variable is regressed on the covariates by weighted least squares, on the rows that have it. Numbers enter as
+they are, and factors and text with a mean for each level, so give the numbers of batches or persons as a factor.
+One factor may have thousands of levels. A row that lacks a covariate is dropped, with a message. Ranks and normal
+scores are taken first and then regressed. With \code{"polychoric"}, the covariates are partialled out of the latent
+correlations. Folds and resamples repeat the regression on their own rows.
+}
+
 \section{Sample size}{
 
 The fit's \code{n}, which likelihoods and tests use, is how many complete and equally weighted rows the data are worth.\tabular{ll}{
@@ -201,10 +221,11 @@ The fit's \code{n}, which likelihoods and tests use, is how many complete and eq
    no gaps, or \code{missing = "complete"} \tab the number of rows used \cr
    \code{missing = "pairwise"} or \code{"em"} \tab the mean number of rows that a pair of variables shares, rounded \cr
    \code{case_weights} \tab Kish's \code{sum(w)^2 / sum(w^2)}; with gaps, both sums are means over the pairs \cr
+   \code{covariates} \tab any of these, less the rank of the covariates \cr
 }
 
 
-In the last two cases you can pass \code{n} to use another. Pass \code{n = sum(w)} if the weights count real repeats.
+With gaps or weights you can pass \code{n} to use another. Pass \code{n = sum(w)} if the weights count real repeats.
 }
 
 \examples{
@@ -229,6 +250,39 @@ glassox(returns, lambda = 0.1, case_weights = 0.99^(nrow(returns):1))
 \references{
 Mazumder, R. and Hastie, T. (2012). The graphical lasso: new insights and alternatives.
 \emph{Electronic Journal of Statistics} 6, 2125--2149. \doi{10.1214/12-EJS740}
+
+The graphical lasso: Friedman, J., Hastie, T. and Tibshirani, R. (2008). Sparse inverse covariance estimation with
+the graphical lasso. \emph{Biostatistics} 9, 432--441.
+
+Screening: Mazumder, R. and Hastie, T. (2012). Exact covariance thresholding into connected components for
+large-scale graphical lasso. \emph{Journal of Machine Learning Research} 13, 781--794. Witten, D. M., Friedman, J. H.
+and Simon, N. (2011). New insights and faster computations for the graphical lasso. \emph{Journal of Computational and
+Graphical Statistics} 20, 892--900.
+
+SCAD: Fan, J. and Li, R. (2001). Variable selection via nonconcave penalized likelihood and its oracle properties.
+\emph{Journal of the American Statistical Association} 96, 1348--1360.
+
+MCP: Zhang, C.-H. (2010). Nearly unbiased variable selection under minimax concave penalty. \emph{Annals of Statistics}
+38, 894--942.
+
+The adaptive lasso: Zou, H. (2006). The adaptive lasso and its oracle properties. \emph{Journal of the American
+Statistical Association} 101, 1418--1429. For networks: Fan, J., Feng, Y. and Wu, Y. (2009). Network exploration
+via the adaptive LASSO and SCAD penalties. \emph{Annals of Applied Statistics} 3, 521--541.
+
+Polychoric and polyserial correlations: Olsson, U. (1979). Maximum likelihood estimation of the polychoric
+correlation coefficient. \emph{Psychometrika} 44, 443--460. Olsson, U., Drasgow, F. and Dorans, N. J. (1982). The
+polyserial correlation coefficient. \emph{Psychometrika} 47, 337--347.
+
+The nonparanormal: Liu, H., Lafferty, J. and Wasserman, L. (2009). The nonparanormal: semiparametric estimation of
+high dimensional undirected graphs. \emph{Journal of Machine Learning Research} 10, 2295--2328. With Kendall's tau:
+Liu, H., Han, F., Yuan, M., Lafferty, J. and Wasserman, L. (2012). High-dimensional semiparametric Gaussian copula
+graphical models. \emph{Annals of Statistics} 40, 2293--2326.
+
+The t distribution: Finegold, M. and Drton, M. (2011). Robust graphical modeling of gene networks using classical
+and alternative t-distributions. \emph{Annals of Applied Statistics} 5, 1057--1080.
+
+Penalised EM: Staedler, N. and Buehlmann, P. (2012). Missing values: sparse inverse covariance estimation and an
+extension to sparse regression. \emph{Statistics and Computing} 22, 219--235.
 }
 \seealso{
 \link{glassox-package} for options, conditions and size limits; \code{\link[=select_ebic]{select_ebic()}} to choose a penalty.

@@ -7,7 +7,14 @@
 \alias{BIC.glassox}
 \title{Likelihood of a fit}
 \usage{
-\method{logLik}{glassox}(object, lambda = NULL, ...)
+\method{logLik}{glassox}(
+  object,
+  lambda = NULL,
+  ...,
+  newdata = NULL,
+  units = c("S", "data"),
+  covariates = NULL
+)
 
 \method{nobs}{glassox}(object, ...)
 
@@ -20,7 +27,12 @@
 
 \item{lambda}{A penalty on the path, or \code{NULL} for all that the object holds.}
 
-\item{...}{For \code{AIC()} and \code{BIC()}, more models to compare.}
+\item{...}{For \code{AIC()} and \code{BIC()}, more models to compare. Elsewhere they have no effect, and get a warning.}
+
+\item{newdata, covariates}{Other rows and their covariates, as for \code{\link[=predict.glassox]{predict.glassox()}}.}
+
+\item{units}{\code{"S"} for the density on the scale of \code{S}, or \code{"data"} for that of the observations in their own units.
+Use \code{"data"} to compare fits that were scaled differently, such as fits to different rows.}
 
 \item{k}{The cost of one parameter.}
 }
@@ -38,6 +50,11 @@ value for each penalty. Several objects can be compared in one call if each hold
 \details{
 The likelihood is that of the matrix \code{S} which was fitted, so of the standardised variables by default. It needs the
 number of observations: give \code{n} to \code{\link[=glassox]{glassox()}} along with \code{S}.
+
+With \code{newdata} it is the sum of the log densities of those rows, which shows how well the fit predicts them. They are
+first centred and scaled as the fitted rows were, and a row with gaps counts by the values that it has. The density
+is the Gaussian one of \code{\link[=predict.glassox]{predict.glassox()}}, whatever the kind of correlation. A fit that was made from \code{S} takes
+centred rows on the scale of \code{S}.
 }
 \examples{
 fit <- glassox(swiss, nlambda = 6)
@@ -48,4 +65,7 @@ nobs(fit)
 sparse <- refit(fit, fit$lambda[2])
 dense <- refit(fit, fit$lambda[4])
 AIC(sparse, dense)
+
+# Which penalty predicts other rows best?
+logLik(glassox(swiss[1:30, ], nlambda = 6), newdata = swiss[31:47, ])
 }

@@ -3,31 +3,24 @@
 \name{partial_cor}
 \alias{partial_cor}
 \alias{edge_list}
-\alias{as.igraph.glassox}
 \title{Partial correlations and edges}
 \usage{
-partial_cor(fit, lambda = NULL)
+partial_cor(fit, lambda = NULL, ...)
 
-edge_list(fit, lambda = NULL)
-
-as.igraph.glassox(x, lambda = NULL, ...)
+edge_list(fit, lambda = NULL, ...)
 }
 \arguments{
-\item{fit, x}{A result of \code{\link[=glassox]{glassox()}}, of a selection such as \code{\link[=select_ebic]{select_ebic()}}, or of \code{\link[=refit]{refit()}}.}
+\item{fit}{A result of \code{\link[=glassox]{glassox()}}, of a selection such as \code{\link[=select_ebic]{select_ebic()}}, or of \code{\link[=refit]{refit()}}.}
 
 \item{lambda}{A penalty on the path. It may be left out when the object holds one penalty or a selected one.}
 
-\item{...}{Not used.}
+\item{...}{For methods. A fit refuses any other argument.}
 }
 \value{
 \code{partial_cor()} gives a symmetric sparse \code{Matrix} with a zero diagonal and the variables' names.
 
 \code{edge_list()} gives a data frame with a row for each edge, strongest first: \code{from}, \code{to} and \code{partial_cor}.
 Variables without names are called \code{V1}, \code{V2} and so on, and a repeated name gets a suffix, as from \code{\link[=make.unique]{make.unique()}}.
-
-\code{igraph::as.igraph()} gives an undirected graph with a vertex for each variable. Its edges have the attributes
-\code{partial_cor} and \code{weight}. The weight is the absolute value, because igraph's layouts and communities need
-positive weights.
 }
 \description{
 The partial correlation of two variables, given all the others, is
@@ -38,8 +31,7 @@ has an edge wherever it is not zero.
 fit <- glassox(swiss, lambda = 0.3)
 edge_list(fit)
 round(partial_cor(fit), 2)
-if (requireNamespace("igraph", quietly = TRUE)) igraph::degree(igraph::as.igraph(fit))
 }
 \seealso{
-\code{\link[=precision]{precision()}}, \code{\link[=plot.glassox]{plot.glassox()}}
+\code{\link[=precision]{precision()}}, \code{\link[=plot.glassox]{plot.glassox()}}, and \link{handovers} for igraph, qgraph and others.
 }

@@ -13,7 +13,12 @@
   reorder = NULL,
   main = NULL,
   ...,
-  groups = NULL
+  groups = NULL,
+  maximum = NULL,
+  minimum = 0,
+  edge_labels = FALSE,
+  focus = NULL,
+  steps = 1
 )
 }
 \arguments{
@@ -24,8 +29,9 @@
 \item{lambda}{The penalty whose network or pattern to draw. It may be left out when \code{x} holds one penalty or a
 selected one.}
 
-\item{labels}{\code{TRUE} names the variables, \code{FALSE} does not, and a character vector gives other names. A network of
-over 60 variables names the most connected ones that there is room for.}
+\item{labels}{\code{TRUE} names the variables, \code{FALSE} does not, and a character vector gives other names. An empty name
+leaves a variable unnamed. Short names go inside the nodes. Of over 60 longer ones, or 150 with \code{focus}, a network
+shows those of the most connected variables that there is room for.}
 
 \item{layout}{The positions of the variables in a network, as a matrix with two columns and a row for each. By
 default, strongly linked variables are placed near each other.}
@@ -35,11 +41,24 @@ By default it does with over 60 variables.}
 
 \item{main}{The title, which goes on the first panel.}
 
-\item{...}{For \code{"path"} and \code{"curve"}, arguments of \code{\link[=plot.default]{plot.default()}} such as \code{xlim} or \code{ylab}.}
+\item{...}{For \code{"path"} and \code{"curve"}, the arguments of \code{\link[=plot.default]{plot.default()}} that set the axes, such as \code{xlim} or \code{ylab}.
+Any argument that the plot does not use gets a warning of class \code{glassox_unused_argument}.}
 
 \item{groups}{Colours the nodes of a network, and adds a key. Either a factor or vector with the group of each
-variable, matched by name if it has names, or a named list with the names or positions in each group. A variable in
-no group is grey.}
+variable, matched by name if it has names, a named list with the names or positions in each group, or the
+communities that igraph found. A variable in no group is grey. Of over 30 groups, the 15 largest are coloured.}
+
+\item{maximum}{The strength, or absolute partial correlation, that is drawn at full width. By default it is that of
+the strongest edge. Stronger edges are drawn no wider.}
+
+\item{minimum}{The least strength that is drawn. It does not move the nodes.}
+
+\item{edge_labels}{Whether to write the partial correlations on the edges, strongest first, where there is room.}
+
+\item{focus}{The names or positions of some variables. Only they and their neighbours are drawn, which makes a part
+of a large network readable.}
+
+\item{steps}{How many edges away from \code{focus} a neighbour may be. Edges under \code{minimum} are not followed.}
 }
 \value{
 If a network is drawn, its layout, invisibly: pass that as \code{layout} to draw another network with the same
@@ -56,9 +75,9 @@ The types of plot are:
 \item \code{"path"}: the partial correlation of each edge against the penalty, with the number of edges along the top. Of a
 large graph, it draws the 300 edges that get strongest.
 \item \code{"curve"}: the scores of a selection, with the chosen penalty marked.
-\item \code{"network"}: the variables, joined by lines that are wider for stronger partial correlations. With over 100
-variables, those without an edge are left out. Of a dense graph, it draws the strongest edges. The caption says
-what is left out.
+\item \code{"network"}: the variables, joined by lines that are wider and darker for stronger partial correlations, with a
+key. With over 100 variables, those without an edge are left out. Of a dense graph, it draws the strongest edges.
+The caption says what is left out.
 \item \code{"pattern"}: where the precision matrix is not zero. It replaces the network as the default when over 1000
 variables have edges. In a large matrix one cell stands for several pairs, and shows the strongest.
 }
@@ -67,6 +86,16 @@ Positive partial correlations are blue and negative ones vermilion, which reader
 apart. The same fit always gives the same picture, and no random numbers are drawn. Text is fitted to the size of
 the device, so draw the plot again after making its window much smaller.
 }
+\section{The layout}{
+
+Strongly linked variables are placed near each other, and clusters apart, by forces like those of Noack (2007). In a
+network of up to 150 variables, nodes are then moved out of the way of strong edges. The positions come from the
+edges alone, and not from \code{groups}, so groups that lie apart are something that the data show. Distances on the page
+are not estimates of anything.
+
+To compare networks, give them the same \code{layout} and the same \code{maximum}.
+}
+
 \examples{
 fit <- glassox(mtcars, penalize_diagonal = FALSE)
 plot(fit)
@@ -77,7 +106,14 @@ plot(net)
 plot(net, groups = list(Engine = c("cyl", "disp", "hp", "vs", "carb"),
                         Gears = c("drat", "am", "gear")))
 
-# Two networks with the same positions
-positions <- plot(net, type = "network")
-plot(fit, lambda = fit$lambda[4], layout = positions)
+# Two networks with the same positions and the same scale
+positions <- plot(net, type = "network", maximum = 0.5)
+plot(fit, lambda = fit$lambda[4], layout = positions, maximum = 0.5)
+
+# One variable and its strong neighbours
+plot(net, type = "network", focus = "mpg", minimum = 0.1, edge_labels = TRUE)
+}
+\references{
+Noack, A. (2007). Energy models for graph clustering. \emph{Journal of Graph Algorithms and Applications} 11,
+453--480.
 }

@@ -2,15 +2,21 @@
 % Please edit documentation in R/fit-precision.R
 \name{precision}
 \alias{precision}
+\alias{precision.glassox}
 \alias{covariance}
+\alias{covariance.glassox}
 \alias{coef.glassox}
 \title{The estimated precision and covariance matrices}
 \usage{
-precision(fit, lambda = NULL)
+precision(fit, lambda = NULL, ...)
 
-covariance(fit, lambda = NULL)
+\method{precision}{glassox}(fit, lambda = NULL, ..., units = c("S", "data"))
 
-\method{coef}{glassox}(object, lambda = NULL, ...)
+covariance(fit, lambda = NULL, ...)
+
+\method{covariance}{glassox}(fit, lambda = NULL, ..., units = c("S", "data"))
+
+\method{coef}{glassox}(object, lambda = NULL, ..., units = c("S", "data"))
 }
 \arguments{
 \item{fit, object}{A result of \code{\link[=glassox]{glassox()}}, or of a selection such as \code{\link[=select_ebic]{select_ebic()}}.}
@@ -18,7 +24,9 @@ covariance(fit, lambda = NULL)
 \item{lambda}{A penalty on the path, to at least seven digits; nothing is interpolated. It may be left out if the
 object holds one penalty or a selected one.}
 
-\item{...}{Not used.}
+\item{...}{For methods. A fit refuses any other argument, or in \code{coef()} warns of it.}
+
+\item{units}{\code{"S"} for the units of the matrix that was fitted, or \code{"data"} for those of the observations.}
 }
 \value{
 For \code{precision()} and \code{coef()}, a symmetric sparse matrix of class \code{dsCMatrix}. For \code{covariance()}, a dense
@@ -27,9 +35,27 @@ base matrix. Both carry the variables' names.
 \description{
 \code{precision()} gives the estimate at one penalty, and \code{coef()} is the same. \code{covariance()} gives its inverse.
 }
+\section{Units}{
+
+By default both matrices are in the units of the matrix \code{S} that was fitted. A fit to observations standardises them
+unless \code{standardize = FALSE}, so its \code{covariance()} then estimates their \strong{correlation} matrix. The first such call
+of a session that leaves \code{units} out says so, in a message of class \code{glassox_standardised_units}.
+
+With \code{units = "data"} the fit's \code{scale} is put back, which is what a portfolio or a Mahalanobis distance needs. After
+a rank or polychoric correlation, that scale is the standard deviation of the observed values. A fit to a covariance
+matrix is in the units of the data already, and a fit to a correlation matrix does not know them.
+
+A penalty on the diagonal adds \code{lambda} to each variance of \code{S}. To keep the variances of the data, fit with
+\code{penalize_diagonal = FALSE}.
+}
+
 \examples{
-fit <- glassox(swiss, lambda = c(0.4, 0.2))
+fit <- glassox(swiss, lambda = c(0.4, 0.2), penalize_diagonal = FALSE)
 precision(fit, lambda = 0.4)
-round(covariance(fit, lambda = 0.4), 2)
+round(covariance(fit, lambda = 0.4, units = "S"), 2)
+round(covariance(fit, lambda = 0.4, units = "data"))
 coef(glassox(swiss, lambda = 0.2))
+}
+\seealso{
+\link{handovers} for other packages that have a \code{precision()}.
 }

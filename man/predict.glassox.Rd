@@ -4,7 +4,7 @@
 \alias{predict.glassox}
 \title{Predict each variable from the others}
 \usage{
-\method{predict}{glassox}(object, newdata, lambda = NULL, ...)
+\method{predict}{glassox}(object, newdata, lambda = NULL, ..., covariates = NULL)
 }
 \arguments{
 \item{object}{A result of \code{\link[=glassox]{glassox()}}, of a selection such as \code{\link[=select_network]{select_network()}}, or of \code{\link[=refit]{refit()}}.}
@@ -14,7 +14,9 @@ are matched by name and any others are ignored. Otherwise they are matched by po
 
 \item{lambda}{A penalty on the path. It may be left out when the object holds one penalty or a selected one.}
 
-\item{...}{Not used.}
+\item{...}{Any other argument has no effect, and gets a warning.}
+
+\item{covariates}{Those of the rows of \code{newdata}, if the fit had any. A level that it has not seen has no effect.}
 }
 \value{
 A matrix with the rows of \code{newdata}, and its columns that are variables of the fit, in its order.

@@ -17,9 +17,11 @@
 
 \item{rows}{The most rows of the table to print, evenly spaced along the path. \code{Inf} prints all.}
 
+\item{...}{Any other argument has no effect, and gets a warning.}
+
 \item{row.names}{Row names, or \code{NULL}.}
 
-\item{optional, ...}{Not used.}
+\item{optional}{Not used, as the columns always have names.}
 
 \item{lambda}{A penalty on the path, or \code{NULL} for all that the object holds.}
 }

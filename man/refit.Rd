@@ -8,7 +8,8 @@ refit(
   fit,
   lambda = NULL,
   threads = getOption("glassox.threads", 2),
-  progress = interactive()
+  progress = interactive(),
+  ...
 )
 }
 \arguments{
@@ -20,6 +21,8 @@ refit(
 answers agree within \code{tol}.}
 
 \item{progress}{Whether a long fit shows a progress bar.}
+
+\item{...}{For methods. A fit refuses any other argument.}
 }
 \value{
 A fit of class \code{"glassox"} whose one penalty is 0, so that the accessors work on it without \code{lambda}. Its

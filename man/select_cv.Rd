@@ -4,20 +4,25 @@
 \alias{select_cv}
 \title{Choose the penalty by cross-validation}
 \usage{
-select_cv(x, ..., folds = 5, foldid = NULL)
+select_cv(x, ..., folds = 5, foldid = NULL, train = c("others", "past"))
 }
 \arguments{
 \item{x}{Observations in rows, as for \code{\link[=glassox]{glassox()}}.}
 
 \item{...}{Passed to \code{\link[=glassox]{glassox()}}. The fit to all rows settles the penalties, which every resample then uses.}
 
-\item{folds}{The number of folds, which are drawn at random and are as equal in size as can be.}
+\item{folds}{The number of folds, which are as equal in size as can be. They are drawn at random, unless
+\code{train = "past"}.}
 
-\item{foldid}{The fold of each row of \code{x}, instead of \code{folds}.}
+\item{foldid}{The fold of each row of \code{x}, instead of \code{folds}. A row whose fold is \code{NA} is never held out, so
+\code{rep(c(NA, 1), c(400, 100))} fits the first 400 rows and scores the last 100.}
+
+\item{train}{The rows that are fitted to predict a fold: all the \code{"others"}, or only those in its \code{"past"}.}
 }
 \value{
 A selection, as from \code{\link[=select_ebic]{select_ebic()}}. Its \code{scores} also has \code{se}, the standard error of the mean over folds.
-Both are \code{NA} at a penalty so small that some fold has no solution. Its \code{criterion} has the \code{foldid} that was used.
+Both are \code{NA} at a penalty so small that some fold has no solution. With a single fold, \code{se} is always \code{NA}.
+Its \code{criterion} has the \code{foldid} that was used.
 }
 \description{
 Fits the path without each fold of the rows in turn, and chooses the penalty that best predicts the rows left out.
@@ -31,14 +36,25 @@ the larger penalty. The arguments of \code{\link[=glassox]{glassox()}} change \c
 \item With \code{standardize = FALSE} the rows are only centred.
 \item With \code{missing = "pairwise"} each entry uses the test rows in which both variables are observed. If there are none,
 it is the training value.
-\item With \code{correlation = "spearman"} or \code{"npn"} the values are first replaced by their ranks or normal scores among all
-rows.
+\item With \code{correlation = "spearman"} or \code{"npn"} the values are first replaced by their ranks or normal scores among the
+training and test rows together.
 \item With \code{correlation = "kendall"}, \code{"kendall_sine"} or \code{"polychoric"} it is that correlation of the test rows, so a
 fold needs two rows or more.
 \item With \code{missing = "em"} each test row is scored by the likelihood of the values that it has.
-\item With \code{case_weights} the means within a fold are weighted.
+\item With \code{case_weights} the means within a fold are weighted. With \code{correlation = "t"} they are weighted as in a
+multivariate t that is fitted to the training and test rows together.
+\item With \code{covariates} the test rows lose the effects that were estimated from the training rows.
 }
 }
+\section{Rows in order of time}{
+
+Random folds let a fit see the days on both sides of the one that it predicts, which flatters small penalties when
+the data drift. With \code{train = "past"} each fold is a run of consecutive rows, and is predicted from all the rows
+before it. By default the later half of the rows is cut into \code{folds} runs, so that every fit has at least half of the
+data. With \code{foldid}, a fold that starts at the first row has no past, and is only fitted. The oldest row must come
+first. The result is still the fit to all rows, at the chosen penalty.
+}
+
 \section{Resampling}{
 
 All rows are drawn before any is fitted, so \code{\link[=set.seed]{set.seed()}} gives the same result however the work is run. Rows that are
@@ -62,6 +78,9 @@ set.seed(1)
 net <- select_cv(swiss, nlambda = 15)
 net
 plot(net, type = "curve")
+
+# Daily returns, each period predicted from those before it
+select_cv(diff(log(EuStockMarkets))[1:120, ], train = "past")$lambda
 
 # The same folds, and so the same result, on two worker processes
 \donttest{

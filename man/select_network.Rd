@@ -7,6 +7,8 @@
 select_network(
   x = NULL,
   ...,
+  by = NULL,
+  factors = 0,
   threshold = 0.65,
   threads = getOption("glassox.threads", 2),
   progress = interactive()
@@ -15,9 +17,16 @@ select_network(
 \arguments{
 \item{x}{Observations in rows, as for \code{\link[=glassox]{glassox()}}. Or leave it out, and give \code{S} and \code{n}.}
 
-\item{...}{Named arguments of \code{\link[=glassox]{glassox()}}, such as \code{S}, \code{n}, \code{correlation}, \code{missing} or \code{zero}. A pair whose entry
-of \code{weights} is 0 is always an edge, and one whose entry is \code{Inf} never is. Other weights, \code{penalty}, \code{lambda},
-\code{nlambda} and \code{lambda_min_ratio} affect only the starting graph.}
+\item{...}{Named arguments of \code{\link[=glassox]{glassox()}}, such as \code{S}, \code{n}, \code{correlation}, \code{missing}, \code{covariates} or \code{zero}. A pair
+whose entry of \code{weights} is 0 is always an edge, and one whose entry is \code{Inf} never is. Other weights, \code{penalty},
+\code{lambda}, \code{nlambda} and \code{lambda_min_ratio} affect only the starting graph.}
+
+\item{by}{The group of each row of \code{x}, or the name of the column that holds it. Or give \code{x} or \code{S} as a list with an
+entry for each group. Each gets a network, and learns from the others as far as they prove alike. See
+\link{joint-methods} for the result, and \code{vignette("models")} for the method.}
+
+\item{factors}{The number of hidden factors, such as a market or a batch, or \code{"auto"} to estimate it. The network is
+then that given the factors: see \link{latent-methods}. It cannot be combined with \code{by}.}
 
 \item{threshold}{The probability over which a pair is an edge. Lower it, say to 0.4, to miss fewer edges at the price
 of more false ones.}
@@ -28,10 +37,10 @@ answers agree within \code{tol}.}
 \item{progress}{Whether a long fit shows a progress bar.}
 }
 \value{
-A selection, as from \code{\link[=select_ebic]{select_ebic()}}, which prints what was done. Its estimate is that of the third stage,
-and its \code{lambda}, \code{scores} and \code{path} are those of the first. Its \code{search} is a list of the \code{threshold}, the
-\code{probability} of each edge (a data frame), the expected numbers of \code{false} and \code{missed} edges, and the sample
-size \code{n} that it used.
+A selection, as from \code{\link[=select_ebic]{select_ebic()}}, with the further class \code{glassox_network}. Its estimate is that of the
+third stage, and its \code{lambda}, \code{scores} and \code{path} are those of the first. Its \code{search} is a list of the
+\code{threshold}, the \code{probability} of each edge (a data frame), the expected numbers of \code{false} and \code{missed} edges, the
+sample size \code{n} that a typical pair is worth, and whether the lasso \code{confirmed} the edges.
 
 A network without edges gives a warning of class \code{glassox_path_end}. If some variables are exact combinations of
 others, there is no maximum likelihood estimate. A small \code{ridge} is then added to the variances, with a warning of
@@ -39,30 +48,63 @@ class \code{glassox_ridge_added}. The search holds 16 bytes for each entry of \c
 with a warning of class \code{glassox_search_skipped}.
 }
 \description{
-The recommended way to learn which pairs of variables are linked, and how strongly. It finds more of the true edges
-than a lasso chosen by \code{\link[=select_ebic]{select_ebic()}} does, with far fewer false ones, and does not shrink them. It draws no random
-numbers, and neither the units nor the order of the variables matter.
+The recommended way to learn which pairs of variables are linked, and how strongly. Far fewer of its edges are false
+than of a lasso chosen by \code{\link[=select_ebic]{select_ebic()}}, and it does not shrink them. It often finds fewer of the weak true edges
+too. It draws no random numbers, and neither the units nor the order of the variables matter.
 }
 \details{
-There are three stages:
+The method is this package's own. \code{vignette("algorithms")} describes it for a methods section, and
+\code{vignette("choosing")} measures it and says where another call does better. There are three stages:
 \enumerate{
 \item A starting graph. The adaptive lasso, with no penalty on the diagonal, is fitted from \code{3 * sqrt(log(p) / n)} down
 in steps of a fifth. Each graph is refitted and scored by EBIC, until two have scored worse than the best.
-With over 500 variables, a graph with an edge for every four of them is enough.
+With many variables, a graph with an edge for every four of them is enough.
 \item A search. Every pair is tested given the neighbours of its two variables. From all those tests, an empirical Bayes
 model learns how common and how strong edges are, and whether they favour well-connected variables and pairs with
 neighbours in common. That gives each pair a probability of being an edge. Single edges are added, removed and
-swapped until the edges are the pairs whose probability is over \code{threshold}.
+swapped until the edges are the pairs whose probability is over \code{threshold}. With under five observations a
+variable, an edge that a neighbour could stand in for also needs the support of the lasso.
 \item The maximum likelihood estimate on that graph, as from \code{\link[=refit]{refit()}}.
 }
 
-The probabilities take the rest of the graph as right. With few observations it is not, and they are then too high.
-With few observations the method also misses weak edges sooner than admit false ones: a missing edge is no evidence
-of a zero. \code{vignette("choosing")} has the measurements, and says where another call does better.
-
-Rank and polychoric correlations, and pairwise deletion, tell less than complete Gaussian rows do. The search allows
-for that by an approximate smaller sample size. If you give such a matrix as \code{S}, it cannot: lower \code{n} yourself.
+The probabilities take the rest of the graph as right, so with few observations they can be too high. The method
+misses weak edges sooner than admit false ones: a missing edge is no evidence of a zero.
 }
+\section{Rows that are not Gaussian or not independent}{
+
+Unless you name a \code{correlation}, the rows are examined. A message of class \code{glassox_adapted} says what was found and
+done, and so does the printed result.\tabular{ll}{
+   Found \tab Done \cr
+   Nothing \tab Pearson's correlations, with the full \code{n} \cr
+   Heavy tails or outlying rows \tab Each row is weighted as in \code{correlation = "t"} \cr
+   Up to a tenth of the rows far out in one direction \tab They are left out, and named \cr
+   A skewed column, or many zeros \tab Normal scores replace the values, as in \code{correlation = "npn"} \cr
+   Answers or counts whose coarseness would make false edges \tab As in \code{correlation = "polychoric"} \cr
+   Each row depends on those before it \tab The rows count as fewer \cr
+}
+
+
+Dependence is sought in the order of the rows, so keep them sorted by time, batch or person. Counting the rows as
+fewer does not remove the edges that a few batches or a trend make. Giving those as \code{covariates} does, and lagged
+values there win back the evidence of a time series. A \code{correlation} that you name is used,
+with a warning of class \code{glassox_rows_contradict} if the rows speak against it.
+
+Each pair is weighed by its own sampling error, which is estimated from the rows. That allows for ranks, polychoric
+correlations, case weights and uneven gaps. An \code{S} that you give is taken to come from \code{n} independent Gaussian rows.
+}
+
+\section{Columns that no method can mend}{
+
+Each of these gives a warning of class \code{glassox_suspect_column}, whose element \code{variables} names the columns.\tabular{ll}{
+   Found \tab Its own class \cr
+   An identifier or a date \tab \code{glassox_identifier} \cr
+   A code for no answer, such as 99 or -9 among answers from 1 to 5 \tab \code{glassox_missing_code} \cr
+   Prices, or other levels that wander over time \tab \code{glassox_levels} \cr
+   A total or a mean beside its items \tab \code{glassox_total_score} \cr
+   Parts that have the same sum in every row \tab \code{glassox_constant_sum} \cr
+}
+}
+
 \examples{
 net <- select_network(S = Harman74.cor$cov, n = Harman74.cor$n.obs)
 net
@@ -71,6 +113,9 @@ plot(net)
 }
 \references{
 Efron, B. (2008). Microarrays, empirical Bayes and the two-groups model. \emph{Statistical Science} 23, 1--22.
+
+Foygel, R. and Drton, M. (2010). Extended Bayesian information criteria for Gaussian graphical models.
+\emph{Advances in Neural Information Processing Systems} 23, 604--612.
 }
 \seealso{
 \code{\link[=test_edges]{test_edges()}} for intervals and p-values, and \code{\link[=bootstrap_edges]{bootstrap_edges()}} to repeat the recipe on resamples.

@@ -4,7 +4,14 @@
 \alias{select_stars}
 \title{Choose the penalty by stability (StARS)}
 \usage{
-select_stars(x, ..., threshold = 0.1, subsamples = 20, subsample_size = NULL)
+select_stars(
+  x,
+  ...,
+  threshold = 0.1,
+  subsamples = 20,
+  subsample_size = NULL,
+  block = 1
+)
 }
 \arguments{
 \item{x}{Observations in rows, as for \code{\link[=glassox]{glassox()}}.}
@@ -17,6 +24,9 @@ select_stars(x, ..., threshold = 0.1, subsamples = 20, subsample_size = NULL)
 
 \item{subsample_size}{The rows in each, drawn without replacement. For n rows the default is \code{10 * sqrt(n)}, or
 \code{0.8 * n} if n is 144 or less.}
+
+\item{block}{For rows in time order, how many consecutive ones are drawn together. \code{NULL} chooses that from their
+autocorrelations, as in \code{\link[=bootstrap_edges]{bootstrap_edges()}}.}
 }
 \value{
 A selection, as from \code{\link[=select_ebic]{select_ebic()}}. Its \code{scores} also has the number of \code{subsamples} that were solved at

@@ -4,7 +4,14 @@
 \alias{simulate.glassox}
 \title{Simulate from a fit}
 \usage{
-\method{simulate}{glassox}(object, nsim = 1, seed = NULL, lambda = NULL, ...)
+\method{simulate}{glassox}(
+  object,
+  nsim = 1,
+  seed = NULL,
+  lambda = NULL,
+  ...,
+  type = c("latent", "observed")
+)
 }
 \arguments{
 \item{object}{A result of \code{\link[=glassox]{glassox()}}, of a selection such as \code{\link[=select_network]{select_network()}}, or of \code{\link[=refit]{refit()}}.}
@@ -16,7 +23,11 @@ as it was.}
 
 \item{lambda}{A penalty on the path. It may be left out when the object holds one penalty or a selected one.}
 
-\item{...}{Not used.}
+\item{...}{Any other argument has no effect, and gets a warning.}
+
+\item{type}{\code{"latent"} gives the Gaussian values. \code{"observed"} cuts each ordinal variable of a fit with
+\code{correlation = "polychoric"} at its thresholds, so that each answer is as likely as it was in the data. Answers
+that were labels come back as an ordered factor.}
 }
 \value{
 A data frame with a column for each variable. As in \code{\link[=simulate]{simulate()}}, its attribute \code{seed} can repeat the draw.
@@ -31,6 +42,10 @@ simulate(net, nsim = 3, seed = 1)
 
 # How many of these edges would a study of 200 find?
 select_network(simulate(net, nsim = 200, seed = 1))$edges
+
+# Ordinal answers
+fit <- glassox(esoph[1:4], lambda = 0.05, correlation = "polychoric")
+simulate(fit, nsim = 3, seed = 1, type = "observed")
 }
 \seealso{
 \code{\link[=predict.glassox]{predict.glassox()}}

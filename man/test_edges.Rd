@@ -16,8 +16,9 @@ test_edges(
 \arguments{
 \item{x}{Observations in rows, as for \code{\link[=glassox]{glassox()}}. Or leave it out, and give \code{S} and \code{n}.}
 
-\item{...}{Named arguments of \code{\link[=glassox]{glassox()}}, such as \code{S}, \code{n}, \code{correlation} or \code{missing}. Pairs that \code{zero} or
-\code{weights} forbid are tested like any other.}
+\item{...}{Named arguments of \code{\link[=glassox]{glassox()}}, such as \code{S}, \code{n}, \code{correlation}, \code{missing} or \code{covariates}. Those that
+set a penalty or forbid an edge guide only the network behind the debiased estimates, and every pair is tested.
+Sample partial correlations have no use for them, and a warning says so.}
 
 \item{level}{The coverage of each interval. It is not adjusted for their number.}
 
@@ -39,15 +40,17 @@ Gives every pair's partial correlation with a confidence interval and a p-value,
 There may be more variables than observations.
 }
 \details{
-With at least three observations a variable, the estimates are the sample partial correlations, which need no
-sparsity. With fewer, they come from the debiased \code{2 * Theta - Theta \%*\% S \%*\% Theta} of Jankova and van de Geer,
+If the rows are worth at least three independent ones a variable, the estimates are the sample partial
+correlations, which need no sparsity.
+Otherwise they come from the debiased \code{2 * Theta - Theta \%*\% S \%*\% Theta} of Jankova and van de Geer,
 which assumes that the true network is sparse. \code{Theta} is the lasso at \code{sqrt(log(p) / n)}, with 4\% of that penalty on
 the edges that \code{\link[=select_network]{select_network()}} finds at a \code{threshold} of 0.5. The intervals and tests are made on Fisher's \code{atanh}
 scale. \code{vignette("choosing")} has their simulated coverage and false discovery rate.
 
-The standard errors are those of complete Gaussian rows of equal weight. For rank or polychoric correlations, case
-weights, or missing values that were not dropped, they are widened by an approximation, and a warning of class
-\code{glassox_approximate_tests} says so. An \code{S} that you give is taken to be a plain covariance or correlation matrix.
+The rows are examined and allowed for as in \code{\link[=select_network]{select_network()}}, and each pair has its own standard error. For rank or
+polychoric correlations, case weights, or missing values that were not dropped, it is estimated from the rows, and a
+warning of class \code{glassox_approximate_tests} says so. An \code{S} that you give is taken to come from \code{n} independent
+Gaussian rows.
 }
 \examples{
 tests <- test_edges(swiss)

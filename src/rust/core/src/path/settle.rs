@@ -17,20 +17,21 @@ use crate::solver::glasso::{DualState, QuickGlasso, working_precision};
 use crate::strategy::{Solution, Start};
 
 /// The most whole sweeps, and then the most visits to a column on average. A certified step shows what is left to do.
-const MAX_SWEEPS: usize = 120;
+const MAX_SWEEPS: usize = 200;
 /// The first sweeps take long steps, which momentum would carry to a different local minimum.
 const PLAIN_SWEEPS: usize = 3;
 /// Nesterov's, for the whole sweeps alone: with more, or in the visits, some edges overshoot for ever.
 const MOMENTUM: f32 = 0.8;
 /// The sweeps end when a column has so many moving edges on average. In a dense graph they are the cheaper for longer.
-const FEW_IF_SPARSE: f64 = 4.0;
+const FEW_IF_SPARSE: f64 = 8.0;
 const FEW_IF_DENSE: f64 = 0.4;
 /// A penalty stays put while it is within this fraction of the drift that is allowed, and so disturbs no other.
 const STILL: f64 = 0.55;
 /// A round visits the columns whose disturbance is over this fraction of the largest.
 const URGENT: f32 = 0.4;
-/// The squared length of a visit's last pass, over its first. With rougher lassos the visits are many more.
-const LAST_PASS: f64 = 0.01;
+/// The squared length of a visit's last pass, over its first. Rough lassos damp the visits: with exact ones, the
+/// edges among strongly correlated variables overshoot each other in turn.
+const LAST_PASS: f64 = 0.2;
 /// Single precision cannot tell a smaller change from rounding.
 pub const LEAST_CHANGE: f64 = 1e-5;
 /// The most memory for each entry of a component.
@@ -150,7 +151,7 @@ impl Weights {
     ) -> Result<bool> {
         let (size, centres) = (dual_box.size(), dual_box.centres(0));
         let (mut kernel, mut fitted, mut disturbances) = (Lasso::new(size), Aligned::zeros(size), vec![1.0_f32; size]);
-        let effort = Effort { relative: LAST_PASS, absolute: LAST_PASS * self.still.widen().powi(2), max_passes: 30 };
+        let effort = Effort { relative: LAST_PASS, absolute: (self.still.widen() / 10.0).powi(2), max_passes: 30 };
         let (mut visits, mut largest) = (0, 1.0);
         while visits < max_visits && largest > self.still {
             for (j, beta) in coefficients.iter_mut().enumerate() {

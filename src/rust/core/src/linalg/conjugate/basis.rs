@@ -15,14 +15,17 @@ use crate::linalg::shuffle::Shuffler;
 use crate::linalg::vector::{LANES, dispatch};
 use crate::runtime::Runtime;
 
+/// A new basis is refined so many times. With a rough one, the error along the smallest eigenvector goes unseen.
+const REFINEMENTS: usize = 4;
+
 impl<T: Real> Conjugate<T> {
     /// A basis of so many `panels`, from random vectors.
     pub fn find_basis(&mut self, matrix: &Graph<T>, panels: usize, runtime: &Runtime) -> Result<Vec<Panel<T>>> {
         let mut shuffler = Shuffler::new(1);
         let mut random_row = || Lanes::from_fn(|_| T::narrow(shuffler.uniform() - 0.5));
         let random: Vec<_> = (0..panels).map(|_| memory::collect((0..matrix.size()).map(|_| random_row()))).collect();
-        let basis = self.iterate_on(&random, matrix, &[], runtime)?;
-        self.refresh_basis(matrix, &basis, runtime)
+        let first = self.iterate_on(&random, matrix, &[], runtime)?;
+        (0..REFINEMENTS).try_fold(first, |basis, _| self.refresh_basis(matrix, &basis, runtime))
     }
 
     /// Lets a basis catch up with a matrix that has changed.

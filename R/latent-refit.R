@@ -9,12 +9,15 @@ excess_directions <- function(s, precision, floor, threads, count = NULL) {
     found <- native_low_rank(s, precision, floor, threads)
     above <- sum(found$values > floor)
     if (is.null(count) || above >= count || floor <= 1) break
-    floor <- max(0.9 * min(floor, found$values[count], na.rm = TRUE), 1)
+    floor <- max(0.9 * min(floor, found$values[min(count, length(found$values))]), 1)
   }
   kept <- seq_len(min(above, count))
   vectors <- found$vectors[, kept, drop = FALSE]
   list(values = found$values[kept], loadings = vectors * spread(sqrt(found$values[kept] - 1), vectors))
 }
+
+# What a factor with this ratio of variances takes off the objective.
+factor_gain <- function(excess) excess - 1 - log(excess)
 
 # The `network`, a plain fit at one penalty, refitted on its graph, and the `loadings` that were taken out of `s` for
 # that. The `objective` is that of the whole model. It `is_settled` if the last step gained less than `tol` a variable.
@@ -22,7 +25,8 @@ refit_beside_factors <- function(network, s, count, threads, tol = network$setti
                                  most_steps = network$settings$max_sweeps) {
   fitted <- s + diag(fit_ridge(network) * diag(s), nrow(s))
   entries <- function(from, to) fitted[cbind(from, to)]
-  factors <- excess_directions(fitted, network$precisions[[1L]], 2, threads, count)
+  floor <- 2 * chance_excess(network$p, c(network[["n"]], Inf)[1L])
+  factors <- excess_directions(fitted, network$precisions[[1L]], floor, threads, count)
   objective <- Inf
   for (step in seq_len(most_steps)) {
     loadings <- factors$loadings
@@ -32,7 +36,7 @@ refit_beside_factors <- function(network, s, count, threads, tol = network$setti
     sparse <- network$precisions[[1L]] <- refitted$precision[[1L]]
     factors <- excess_directions(fitted, sparse, max(0.9 * min(factors$values, 1e3), 1), threads, count)
     before <- objective
-    objective <- packed_trace(sparse, entries) - refitted$log_det - sum(factors$values - 1 - log(factors$values))
+    objective <- packed_trace(sparse, entries) - refitted$log_det - sum(factor_gain(factors$values))
     if (before - objective <= tol * network$p) break
   }
   is_settled <- before - objective <= tol * network$p

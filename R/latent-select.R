@@ -9,8 +9,8 @@ steps_in_a_turn <- 20L
 # the edge of the law of Marchenko and Pastur.
 chance_excess <- function(p, n) 1.1 * (1 + sqrt(p / n))^2
 
-# A factor must gain this many times what chance would, as it also takes up edges that are too weak to be found.
-factor_price <- 1.75
+# A factor must gain more than chance would, as it also takes up edges that are too weak to be found.
+factor_price <- function(p, n) 1.75 * factor_gain(chance_excess(p, n))
 
 # With more, a model without any edge has as many parameters as S (Ledermann 1937).
 most_factors <- function(p, n) max(min(ceiling(p + (1 - sqrt(8 * p + 1)) / 2) - 1, floor(n / 2) - 1), 0)
@@ -37,8 +37,10 @@ select_factors <- function(count, x, given, threshold, threads, progress, call) 
     factor_turn(input, evidence, precision, count, plan, threads, report)
   }
   best <- if (is.null(count)) {
-    chance <- chance_excess(input$p, evidence$n)
-    shown <- function(precision) length(excess_directions(input$s, precision, chance, threads)$values)
+    shown <- function(precision) {
+      excess <- excess_directions(input$s, precision, 1.2 * chance_excess(input$p, evidence$n), threads)$values
+      min(sum(factor_gain(excess) > factor_price(input$p, evidence$n)), most)
+    }
     count_factors(start, turn, most, shown)
   } else {
     settle_factors(turn(start$precision, count), turn)
@@ -79,16 +81,15 @@ factor_turn <- function(input, evidence, precision, count, plan, threads, progre
   n <- evidence$n
   left <- input
   if (count > 0) {
-    loadings <- excess_directions(input$s, precision, 2, threads, count)$loadings
+    loadings <- excess_directions(input$s, precision, 2 * chance_excess(input$p, n), threads, count)$loadings
     left[c("s", "evidence")] <- list(input$s - tcrossprod(loadings), replace(evidence, "n", max(n - count, 3)))
   }
   searched <- attempt(find_network(left, plan, threads, progress))
   if (!is.null(searched$error)) stop(searched$error)
   found <- refit_beside_factors(searched$value, input$s, count, threads, 0.1 / n / input$p, steps_in_a_turn)
   if (!is.null(found$failure)) refit_failure(found$failure, input, factor_remedy)
-  excess <- chance_excess(input$p, n)
   edge_cost <- log(n) + 4 * starting_gamma * log(input$p)
-  score <- n * (found$objective + count * factor_price * (excess - 1 - log(excess))) + edge_cost * found$network$edges
+  score <- n * (found$objective + count * factor_price(input$p, n)) + edge_cost * found$network$edges
   list(
     network = found$network, precision = found$network$precisions[[1L]], count = count, score = score,
     warnings = searched$warnings
@@ -107,10 +108,12 @@ settle_factors <- function(best, turn, rival = Inf) {
   best
 }
 
-# The best model among its neighbours in the number of factors. `shown(precision)` counts those that stand out.
+# The best model among its neighbours in the number of factors. `shown(precision)` counts those worth their price.
 count_factors <- function(start, turn, most, shown) {
-  best <- settle_factors(turn(start$precision, min(start$rank, most)), turn)
-  tried <- paste(best$count, c(FALSE, TRUE))
+  best <- turn(start$precision, min(start$rank, most))
+  first <- shown(best$precision)
+  best <- settle_factors(if (first == best$count) best else turn(best$precision, first), turn)
+  tried <- paste(first, FALSE)
   improves <- function(count, afresh = FALSE) {
     if (!count %in% setdiff(0:most, best$count) || paste(count, afresh) %in% tried) return(FALSE)
     tried <<- c(tried, paste(count, afresh))
@@ -120,9 +123,9 @@ count_factors <- function(start, turn, most, shown) {
   }
   repeat {
     count <- best$count
-    # Long chains pass for many factors. So once some have proved idle, all may be.
-    fewer <- c(if (count < start$rank) 0, count - ceiling(count / 4), count - 1)
-    is_moved <- !is.null(Find(improves, c(min(shown(best$precision), most), fewer)))
+    # Long chains pass for many factors. So once many have proved idle, all may be.
+    fewer <- c(if (count < 0.6 * first) 0, count - ceiling(count / 4), count - 1)
+    is_moved <- !is.null(Find(improves, c(shown(best$precision), fewer)))
     # A network absorbs the factors that it was not given, so one more is sought from the start.
     if (!is_moved && !improves(count + 1, afresh = TRUE)) return(best)
   }

@@ -13,6 +13,7 @@ sections <- switch(
     threads = bench_threads, small = bench_small, accuracy = bench_accuracy,
     stars = bench_stars, scale = bench_scale, data = bench_data, network = bench_network, recovery = bench_recovery,
     rows = bench_rows, coverage = bench_coverage,
+    models = bench_models, selections = bench_selections,
     resampling = bench_resampling, level = bench_level, frequencies = bench_frequencies
   ),
   paper = list(

@@ -3,11 +3,12 @@
 usage <- "make bench ARGS='...' and make paper ARGS='...' take these words, where lists have commas:
 
   sections=   bench: speed,earlier,threads,small,accuracy,stars,scale,data,network,recovery,rows,coverage
-                     resampling,level,frequencies
+                     models,selections,resampling,level,frequencies
               paper: synthetic,colon,noisy,textbook,zeros
   workloads=  speed, earlier, threads, accuracy: names in bench/workloads.R
               scale: ALL,chain,tree,grid,random        synthetic, textbook: type1,type2
               resampling: stability,comparison         level, frequencies: the numbers of their cases
+              models: names in bench/models.R
   solvers=    speed: names in bench/solvers.R, or the groups ours and peers
   p=, n=      sizes for stars, scale, synthetic, textbook and noisy; p=all runs all the paper's
               for level, n= is the number of data sets
@@ -16,6 +17,7 @@ usage <- "make bench ARGS='...' and make paper ARGS='...' take these words, wher
   against=    earlier: the commit to time this checkout against; with no sections=, only that section runs
   resume      skip what is already recorded
   peers=      an R library with more packages to compare: glassoFast, QUIC, dpglasso, a newer huge
+  python=     models: a Python that has gglasso, which is skipped without it
   out=        the folder of the CSV files (default vignettes/results)
   data=       the folder of colon.rds and er692.rds, which are skipped without it (default: data/ in SHARED)
 "
@@ -28,7 +30,7 @@ parse_settings <- function(words) {
     settings[[name]] <- switch(
       name,
       quick = , resume = TRUE,
-      out = , peers = , against = , data = value,
+      out = , peers = , python = , against = , data = value,
       cap = as.numeric(value),
       sections = , workloads = , solvers = , p = , n = strsplit(value, ",")[[1]],
       {

@@ -1,8 +1,4 @@
-is_linked <- function(theta) as.matrix(theta)[upper.tri(theta)] != 0
-
-links_of <- function(thetas) unlist(lapply(thetas, is_linked), use.names = FALSE)
-
-f1_of <- function(found, truth) 2 * sum(found & truth) / (sum(found) + sum(truth))
+f1_of <- function(estimates, truths) edge_recovery(c(estimates), truths)[["f1"]]
 
 # A chain whose first `flipped` edges change sign, and whose last `cut` are gone.
 chain_theta <- function(p, flipped = 0, cut = 0, strength = 0.3) {
@@ -11,12 +7,10 @@ chain_theta <- function(p, flipped = 0, cut = 0, strength = 0.3) {
   diag(p) + upper + t(upper)
 }
 
-rows_from <- function(n, sigma) matrix(rnorm(n * nrow(sigma)), n) %*% chol(sigma)
-
-chain_groups <- function(n, thetas) lapply(thetas, function(theta) rows_from(n, solve(theta)))
+chain_groups <- function(n, thetas) lapply(thetas, function(theta) rows_with_covariance(n, solve(theta)))
 
 chain_with_factors <- function(n, p, count) {
-  rows_from(n, solve(chain_theta(p)) + tcrossprod(matrix(rnorm(p * count), p, count)))
+  rows_with_covariance(n, solve(chain_theta(p)) + tcrossprod(matrix(rnorm(p * count), p, count)))
 }
 
 test_that("groups that are alike learn from each other", {
@@ -25,7 +19,7 @@ test_that("groups that are alike learn from each other", {
   x <- chain_groups(60, thetas)
   fit <- select_network(x)
   alone <- lapply(x, function(rows) precision(suppressWarnings(select_network(rows))))
-  expect_gt(f1_of(links_of(precision(fit)), links_of(thetas)), max(0.9, f1_of(links_of(alone), links_of(thetas)) + 0.1))
+  expect_gt(f1_of(precision(fit), thetas), max(0.9, f1_of(alone, thetas) + 0.1))
   expect_lte(as.data.frame(fit)$differ, 1)
 })
 
@@ -34,7 +28,7 @@ test_that("edges that one group lacks or reverses are found to differ, and each 
   thetas <- list(a = chain_theta(15), b = chain_theta(15, flipped = 2, cut = 3))
   x <- chain_groups(1000, thetas)
   fit <- select_network(x)
-  expect_identical(links_of(precision(fit)), links_of(thetas))
+  expect_identical(f1_of(precision(fit), thetas), 1)
   expect_setequal(summary(fit)$differences$from, paste0("V", c(1:2, 12:14)))
   for (group in names(x)) {
     theta <- as.matrix(precision(fit)[[group]])
@@ -78,14 +72,14 @@ test_that("what one group's rows need, all the groups get", {
   expect_message(fit <- select_network(x), "normal scores", class = "glassox_adapted")
   expect_equal(fit$groups$a$S, glassox(x$a, lambda = 1, correlation = "npn")$S, tolerance = 0.02)
   expect_identical(fit$groups$a$settings$correlation, "npn")
-  expect_gt(f1_of(links_of(precision(fit)), rep(is_linked(chain_theta(10)), 2)), 0.9)
+  expect_gt(f1_of(precision(fit), rep(list(chain_theta(10)), 2)), 0.9)
 })
 
 test_that("both selections take covariates, gaps, and forced and forbidden pairs", {
   set.seed(5)
   theta <- chain_theta(20)
   age <- rnorm(1200)
-  x <- with_gaps(rows_from(1200, solve(theta)) + outer(age, rnorm(20)), 0.02)
+  x <- with_gaps(rows_with_covariance(1200, solve(theta)) + outer(age, rnorm(20)), 0.02)
   weights <- replace(matrix(1, 20, 20), cbind(c(1, 9), c(9, 1)), 0)
   theta[1, 9] <- 1
   theta[3, 4] <- 0
@@ -95,13 +89,13 @@ test_that("both selections take covariates, gaps, and forced and forbidden pairs
   fits <- c(precision(select(x, by = gl(2, 600))), precision(select(x + outer(rnorm(1200), rnorm(20)), factors = 1)))
   for (found in fits) {
     expect_true(found[1, 9] != 0 && found[3, 4] == 0)
-    expect_gt(f1_of(is_linked(found), is_linked(theta)), 0.85)
+    expect_gt(f1_of(found, list(theta)), 0.85)
   }
 })
 
 test_that("a group with fewer rows than the shared graph needs is named", {
   set.seed(6)
-  x <- list(large = rows_from(2000, solve(diag(6) + 0.4)), small = rows_from(4, diag(6)))
+  x <- list(large = rows_with_covariance(2000, solve(diag(6) + 0.4)), small = rows_with_covariance(4, diag(6)))
   caution <- expect_warning(fit <- select_network(x), class = "glassox_ridge_added")
   expect_identical(caution$group, "small")
   expect_gt(min(eigen(as.matrix(precision(fit)$small))$values), 0)
@@ -110,14 +104,14 @@ test_that("a group with fewer rows than the shared graph needs is named", {
 test_that("hidden factors are counted, and the network given them is found", {
   set.seed(7)
   x <- chain_with_factors(800, 40, 2)
-  truth <- is_linked(chain_theta(40))
+  truth <- list(chain_theta(40))
   plain <- select_network(x)
-  expect_lt(f1_of(is_linked(precision(plain)), truth), 0.6)
+  expect_lt(f1_of(precision(plain), truth), 0.6)
   expect_output(print(plain), "signs of hidden factors")
   for (factors in list("auto", 2)) {
     fit <- select_network(x, factors = factors)
     expect_identical(ncol(fit$loadings), 2L)
-    expect_gt(f1_of(is_linked(precision(fit)), truth), 0.93)
+    expect_gt(f1_of(precision(fit), truth), 0.93)
     # The likelihood equations of the edges and of the factors.
     misfit <- suppressMessages(covariance(fit)) - cor(x)
     expect_lt(max(abs(misfit[as.matrix(precision(fit)) != 0]), abs(misfit %*% fit$low_rank)), 2e-3)
@@ -131,7 +125,7 @@ test_that("hidden factors are counted, and the network given them is found", {
 test_that("without a factor, the network is the plain one and no hint is given", {
   set.seed(8)
   theta <- chain_theta(30, strength = 0.35) + 0.2 * (abs(outer(1:30, 1:30, "-")) == 3) + diag(0.3, 30)
-  x <- rows_from(500, solve(theta))
+  x <- rows_with_covariance(500, solve(theta))
   plain <- select_network(x)
   fit <- select_network(x, factors = "auto")
   expect_gt(plain$edges, 30)

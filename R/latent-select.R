@@ -37,11 +37,7 @@ select_factors <- function(count, x, given, threshold, threads, progress, call) 
     factor_turn(input, evidence, precision, count, plan, threads, report)
   }
   best <- if (is.null(count)) {
-    shown <- function(precision) {
-      excess <- excess_directions(input$s, precision, 1.2 * chance_excess(input$p, evidence$n), threads)$values
-      min(sum(factor_gain(excess) > factor_price(input$p, evidence$n)), most)
-    }
-    count_factors(start, turn, most, shown)
+    count_factors(start, turn, most, input$s, evidence$n, threads)
   } else {
     settle_factors(turn(start$precision, count), turn)
   }
@@ -79,11 +75,8 @@ convex_start <- function(input, threads) {
 # is lower for a better model. An edge costs what it does in the starting graph, and a factor has its price.
 factor_turn <- function(input, evidence, precision, count, plan, threads, progress) {
   n <- evidence$n
-  left <- input
-  if (count > 0) {
-    loadings <- excess_directions(input$s, precision, 2 * chance_excess(input$p, n), threads, count)$loadings
-    left[c("s", "evidence")] <- list(input$s - tcrossprod(loadings), replace(evidence, "n", max(n - count, 3)))
-  }
+  left <- replace(input, "s", list(without_factors(input$s, precision, count, n, threads)))
+  if (count > 0) left$evidence <- replace(evidence, "n", max(n - count, 3))
   searched <- attempt(find_network(left, plan, threads, progress))
   if (!is.null(searched$error)) stop(searched$error)
   found <- refit_beside_factors(searched$value, input$s, count, threads, 0.1 / n / input$p, steps_in_a_turn)
@@ -108,10 +101,25 @@ settle_factors <- function(best, turn, rival = Inf) {
   best
 }
 
-# The best model among its neighbours in the number of factors. `shown(precision)` counts those worth their price.
-count_factors <- function(start, turn, most, shown) {
+without_factors <- function(s, precision, count, n, threads) {
+  if (count == 0) return(s)
+  s - tcrossprod(excess_directions(s, precision, 2 * chance_excess(nrow(s), n), threads, count)$loadings)
+}
+
+# Whether so few factors leave far more pairs linked than edges could pay for. The search is slow to find that out.
+is_too_few <- function(count, s, precision, n, threads) {
+  z <- native_statistics(precision, without_factors(s, precision, count, n, threads), NULL, 0, n, NULL, threads)
+  sum(abs(z) > 4) > max(10 * nrow(s), 2000)
+}
+
+# The best model among its neighbours in the number of factors.
+count_factors <- function(start, turn, most, s, n, threads) {
+  worth_their_price <- function() {
+    excess <- excess_directions(s, best$precision, 1.2 * chance_excess(nrow(s), n), threads)$values
+    min(sum(factor_gain(excess) > factor_price(nrow(s), n)), most)
+  }
   best <- turn(start$precision, min(start$rank, most))
-  first <- shown(best$precision)
+  first <- worth_their_price()
   best <- settle_factors(if (first == best$count) best else turn(best$precision, first), turn)
   tried <- paste(first, FALSE)
   improves <- function(count, afresh = FALSE) {
@@ -121,12 +129,13 @@ count_factors <- function(start, turn, most, shown) {
     best <<- list(best, other)[[which.min(c(best$score, other$score))]]
     best$count == count
   }
+  can_do_with <- function(count) count >= 0 && !is_too_few(count, s, best$precision, n, threads) && improves(count)
   repeat {
     count <- best$count
     # Long chains pass for many factors. So once many have proved idle, all may be.
-    fewer <- c(if (count < 0.6 * first) 0, count - ceiling(count / 4), count - 1)
-    is_moved <- !is.null(Find(improves, c(shown(best$precision), fewer)))
+    fewer <- unique(c(if (count < 0.6 * first) 0, count - ceiling(count / 4), count - 1))
+    if (improves(worth_their_price()) || !is.null(Find(can_do_with, fewer))) next
     # A network absorbs the factors that it was not given, so one more is sought from the start.
-    if (!is_moved && !improves(count + 1, afresh = TRUE)) return(best)
+    if (!improves(count + 1, afresh = TRUE)) return(best)
   }
 }

@@ -17,7 +17,9 @@ grouped_observations <- function(x, by, case_weights, settings, ...) {
 split_observations <- function(data, group = data$group) {
   force(group)
   data$group <- NULL
-  lapply(split(seq_along(group), group), function(rows) take_rows(data, rows))
+  lapply(split(seq_along(group), group), function(rows) {
+    replace(take_rows(data, rows), "kept", list(seq_along(data$kept) %in% which(data$kept)[rows]))
+  })
 }
 
 # The value of `code`, whose errors and warnings are about the group with this `label`.

@@ -77,11 +77,12 @@ describe_sharing <- function(fit) {
   ))
 }
 
-# The groups are adapted alike, except that only some may have rows that depend on each other.
+# The groups are adapted alike, except that each has its own strays and its own dependence among rows.
 describe_group_rows <- function(fit) {
   departures <- lapply(fit$groups, function(group) group[["data"]]$departures)
   memory <- unlist(lapply(departures, `[[`, "memory"))
-  departures <- replace(as.list(departures[[1L]]), "memory", list(memory[which.max(memory^2)]))
+  own <- list(memory = memory[which.max(memory^2)], strays = sort(unname(unlist(lapply(departures, `[[`, "strays")))))
+  departures <- replace(as.list(departures[[1L]]), names(own), own)
   describe_adaptation(departures, sum(fit$search$n), sum(fit$n), fit$variables)
 }
 

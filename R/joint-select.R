@@ -62,9 +62,13 @@ network_group_inputs <- function(x, by, given, threads) {
 # Correlations of different kinds would differ for that reason alone. So what any group needs, all get.
 adapt_alike <- function(inputs) {
   anywhere <- function(name) unlist(lapply(inputs, function(input) input$departures[[name]]), use.names = FALSE)
-  needs <- Filter(length, list(df = stats::median(anywhere("df")), skewed = sort(unique(anywhere("skewed")))))
+  needs <- lapply(list(skewed = "skewed", coarse = "coarse"), function(name) sort(unique(anywhere(name))))
+  # Polychoric correlations do not weight the rows.
+  needs["df"] <- list(if (is.null(needs$coarse)) stats::median(anywhere("df")))
   map_groups(inputs, function(input) {
-    is_adapted <- all(lengths(input$departures[names(needs)]) > 0L)
+    own <- input$departures[names(needs)]
+    is_adapted <- all((lengths(own) > 0L) == (lengths(needs) > 0L)) &&
+      (is.null(needs$coarse) || all(mapply(setequal, own, needs)))
     input$departures[names(needs)] <- needs
     if (is_adapted) input else check_fixed_covariance(input$adapt(input$departures))
   })

@@ -26,6 +26,15 @@ select_factors <- function(count, x, given, threshold, threads, progress, call) 
       count_of(input$p, "variable"), " can tell at most ", most, " from the edges. Ask for fewer, or use \"auto\"."
     )
   }
+  fit <- find_factors(input, count, plan, threads, progress)
+  fit$call <- fit$network$call <- fit$network$path$call <- call
+  report_adaptation(describe_network_rows(fit$network))
+  if (fit$edges + ncol(fit$loadings) == 0) glassox_warning("glassox_path_end", describe_empty_network(fit$network))
+  fit
+}
+
+# As find_network(), for a formed_input().
+find_factors <- function(input, count, plan, threads, progress = FALSE) {
   bar <- progress_bar(progress, "Finding the network")
   on.exit(bar$close())
   start <- convex_start(input, threads)
@@ -37,7 +46,7 @@ select_factors <- function(count, x, given, threshold, threads, progress, call) 
     factor_turn(input, evidence, precision, count, plan, threads, report)
   }
   best <- if (is.null(count)) {
-    count_factors(start, turn, most, input$s, evidence$n, threads)
+    count_factors(start, turn, most_factors(input$p, input$n), input$s, evidence$n, threads)
   } else {
     settle_factors(turn(start$precision, count), turn)
   }
@@ -45,12 +54,8 @@ select_factors <- function(count, x, given, threshold, threads, progress, call) 
   bar$close()
   if (!is.null(found$failure)) refit_failure(found$failure, input, factor_remedy)
   for (caution in best$warnings) warning(caution)
-  found$network$call <- found$network$path$call <- call
   found$network$criterion$has_factors <- TRUE
-  fit <- as_latent(found, input$s, list(method = if (is.null(count)) "estimated" else "given"))
-  report_adaptation(describe_network_rows(fit$network))
-  if (fit$edges == 0 && best$count == 0) glassox_warning("glassox_path_end", describe_empty_network(fit$network))
-  fit
+  as_latent(found, input$s, list(method = if (is.null(count)) "estimated" else "given"))
 }
 
 factor_remedy <- "Use fewer factors, and drop any variable that is nearly a combination of others."

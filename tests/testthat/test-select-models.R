@@ -75,6 +75,21 @@ test_that("what one group's rows need, all the groups get", {
   expect_gt(f1_of(precision(fit), rep(list(chain_theta(10)), 2)), 0.9)
 })
 
+test_that("coarse answers get polychoric correlations in every group, and strays keep their row numbers", {
+  set.seed(10)
+  theta <- chain_theta(12, strength = 0.48)
+  x <- lapply(c(large = 1500, small = 120), function(n) 1 * (rows_with_covariance(n, solve(theta)) > 0))
+  expect_message(fit <- select_network(x), "polychoric", class = "glassox_adapted")
+  expect_equal(fit$groups$small$S, glassox(x$small, lambda = 1, correlation = "polychoric")$S, tolerance = 1e-4)
+  expect_gt(f1_of(precision(fit), list(theta, theta)), 0.85)
+
+  x <- rows_with_covariance(400, solve(chain_theta(30)))
+  spoilt <- seq(302, 320, by = 2)
+  x[spoilt, ] <- x[spoilt, ] + 3
+  fit <- suppressMessages(select_network(x, by = rep(1:2, 200)))
+  expect_equal(fit$groups[[2]]$data$departures$strays, spoilt)
+})
+
 test_that("both selections take covariates, gaps, and forced and forbidden pairs", {
   set.seed(5)
   theta <- chain_theta(20)
@@ -143,9 +158,7 @@ test_that("what cannot be done is refused", {
   refused(select_network(swiss, factors = 1.5), "whole number")
   refused(select_network(S = list(cor(swiss), cor(swiss))), "Give `n`")
   refused(select_network(swiss, by = rep(c("a", "b"), c(46, 1))), "Group \"b\"")
-  refused(bootstrap_edges(swiss, recipe = "select_network", factors = 1), "`factors`")
   refused(node_stability(iris, recipe = "select_network", by = "Species"), "`by`")
-  refused(compare_networks(iris, "Species", recipe = "select_network", factors = 1), "`factors`")
   refused(test_edges(swiss, factors = 1), "`factors`")
   withr::local_options(glassox.memory_limit = 1e5)
   set.seed(9)

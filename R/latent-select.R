@@ -117,6 +117,11 @@ is_too_few <- function(count, s, precision, n, threads) {
   sum(abs(z) > 4) > max(10 * nrow(s), 2000)
 }
 
+# The counts to try. Long chains pass for many factors, so once many of the `first` have proved idle, all may be.
+fewer_factors <- function(count, first) {
+  if (count > 0) unique(c(if (count < 0.6 * first) 0, count - ceiling(count / 4), count - 1))
+}
+
 # The best model among its neighbours in the number of factors.
 count_factors <- function(start, turn, most, s, n, threads) {
   worth_their_price <- function() {
@@ -128,18 +133,16 @@ count_factors <- function(start, turn, most, s, n, threads) {
   best <- settle_factors(if (first == best$count) best else turn(best$precision, first), turn)
   tried <- paste(first, FALSE)
   improves <- function(count, afresh = FALSE) {
-    if (!count %in% setdiff(0:most, best$count) || paste(count, afresh) %in% tried) return(FALSE)
+    if (any(count > most, count == best$count, paste(count, afresh) %in% tried)) return(FALSE)
     tried <<- c(tried, paste(count, afresh))
     other <- settle_factors(turn(if (afresh) start$precision else best$precision, count), turn, best$score)
     best <<- list(best, other)[[which.min(c(best$score, other$score))]]
     best$count == count
   }
-  can_do_with <- function(count) count >= 0 && !is_too_few(count, s, best$precision, n, threads) && improves(count)
+  can_do_with <- function(count) !is_too_few(count, s, best$precision, n, threads) && improves(count)
   repeat {
     count <- best$count
-    # Long chains pass for many factors. So once many have proved idle, all may be.
-    fewer <- unique(c(if (count < 0.6 * first) 0, count - ceiling(count / 4), count - 1))
-    if (improves(worth_their_price()) || !is.null(Find(can_do_with, fewer))) next
+    if (improves(worth_their_price()) || !is.null(Find(can_do_with, fewer_factors(count, first)))) next
     # A network absorbs the factors that it was not given, so one more is sought from the start.
     if (!improves(count + 1, afresh = TRUE)) return(best)
   }

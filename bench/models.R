@@ -37,18 +37,18 @@ model_tasks <- function(model) {
   })
   if (model == "latent") {
     return(list(plain = plain, glassox = task(
-      function(problem) with(problem, glassox::latent_glasso(S = s[[1]], lambda = penalties[1], mu = penalties[2])),
+      function(case) glassox::latent_glasso(S = case$s[[1]], lambda = case$penalties[1], mu = case$penalties[2]),
       function(fit) list(as.matrix(glassox::precision(fit)), tcrossprod(fit$low_rank))
     )))
   }
-  joint <- function(problem) {
-    with(problem, glassox::joint_glasso(S = s, lambda1 = penalties[1], lambda2 = penalties[2], penalty = model))
+  joint <- function(case) {
+    glassox::joint_glasso(S = case$s, lambda1 = case$penalties[1], lambda2 = case$penalties[2], penalty = case$model)
   }
   # Its covariances divide by n, so these make them the correlations.
   standardised <- function(problem) {
     replace(problem, "x", list(lapply(problem$x, function(x) scale(x) * sqrt(nrow(x) / (nrow(x) - 1)))))
   }
-  peer <- function(problem) with(problem, JGL::JGL(x, model, penalties[1], penalties[2], return.whole.theta = TRUE))
+  peer <- function(case) JGL::JGL(case$x, case$model, case$penalties[1], case$penalties[2], return.whole.theta = TRUE)
   list(
     plain = plain, glassox = task(joint, function(fit) lapply(glassox::precision(fit), as.matrix)),
     JGL = task(peer, function(fit) fit$theta, "JGL", standardised)

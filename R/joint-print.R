@@ -30,7 +30,8 @@ print.summary.glassox_joint <- function(x, rows = Inf, ...) {
   if (x$is_selected) {
     writeLines(strwrap(paste0(
       "Of ", count_of(path$edges, "pair"), " with an edge in some group, ", format_count(path$shared),
-      " have it in all, and ", format_count(path$differ), " differ between the groups."
+      if (path$shared == 1) " has" else " have", " it in all, and ", format_count(path$differ),
+      if (path$differ == 1) " differs" else " differ", " between the groups."
     )))
   } else {
     shown <- round(seq(1, nrow(path), length.out = min(check_limit(rows, "rows"), nrow(path))))

@@ -145,7 +145,7 @@ glance.glassox_joint <- function(x, lambda = NULL, ...) { # nolint: object_name_
 #' @export
 as.data.frame.glassox_joint <- function(x, row.names = NULL, optional = FALSE, ..., # nolint: object_name_linter.
                                         lambda = NULL) {
-  check_penalty_name(...names(), "as.data.frame")
+  if (!identical(...names(), "stringsAsFactors")) warn_of_unused("as.data.frame", ...)
   index <- joint_indices(x, lambda)
   counts <- vapply(index, function(k) {
     pairs <- joint_edges(x, k)

@@ -2,6 +2,7 @@
 #' @method print glassox_joint
 #' @export
 print.glassox_joint <- function(x, rows = 12, ...) {
+  warn_of_unused("print", ...)
   print(replace(summary(x), "differences", NULL), rows = rows)
   invisible(x)
 }
@@ -25,6 +26,7 @@ summary.glassox_joint <- function(object, lambda = NULL, ...) {
 #' @method print summary.glassox_joint
 #' @export
 print.summary.glassox_joint <- function(x, rows = Inf, ...) {
+  warn_of_unused("print", ...)
   writeLines(c(x$description, ""))
   path <- x$path
   if (x$is_selected) {

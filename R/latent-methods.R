@@ -108,6 +108,7 @@ glance.glassox_latent <- function(x, ...) { # nolint: object_name_linter.
 #' @rdname latent-methods
 #' @export
 as.data.frame.glassox_latent <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
+  if (!identical(...names(), "stringsAsFactors")) warn_of_unused("as.data.frame", ...)
   table <- as.data.frame(sparse_fit(x), row.names = row.names)
   data.frame(c(table[1L], mu = x[["mu"]], factors = ncol(x$low_rank), table[-1L]), row.names = row.names)
 }

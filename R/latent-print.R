@@ -2,6 +2,7 @@
 #' @method print glassox_latent
 #' @export
 print.glassox_latent <- function(x, ...) {
+  warn_of_unused("print", ...)
   writeLines(describe_latent(x))
   if (is.null(x[["method"]])) print_path(as.data.frame(x), 1)
   invisible(x)

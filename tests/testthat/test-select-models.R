@@ -166,3 +166,14 @@ test_that("what cannot be done is refused", {
   expect_error(select_network(x, by = gl(2, 30)), class = "glassox_too_large")
   expect_error(select_network(x, factors = "auto"), class = "glassox_too_large")
 })
+
+test_that("printing and tabulating say that an unknown argument has no effect", {
+  groups <- joint_glasso(iris, by = "Species", lambda1 = 0.1, lambda2 = 0.05)
+  for (fit in list(groups, latent_glasso(swiss, 0.1, 0.5))) {
+    for (shown in list(fit, summary(fit))) {
+      expect_warning(capture_output(print(shown, colour = 1)), class = "glassox_unused_argument")
+    }
+    expect_warning(as.data.frame(fit, colour = 1), class = "glassox_unused_argument")
+    expect_silent(data.frame(fit))
+  }
+})

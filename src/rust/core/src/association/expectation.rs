@@ -36,10 +36,10 @@ pub fn expectation(
 ) -> Result<Option<Expectation>> {
     let size = sample.columns();
     let model = Model::new(mean, precision);
-    // The shares depend on the data alone, so that the sums do not depend on the threads.
-    let shares = (order.len() / SLAB).min((1 << 21) / (size * size)).clamp(2, 8);
+    // The parts depend on the data alone, so that the sums do not depend on the threads.
+    let parts = (order.len() / SLAB).min((1 << 21) / (size * size)).clamp(2, 8);
     let sums = host.run(sample.values.len() * size / 256, |runtime| {
-        runtime.map(order.chunks(order.len().div_ceil(shares)), |rows| model.sum_over(sample, rows, runtime))
+        runtime.map(order.chunks(order.len().div_ceil(parts)), |rows| model.sum_over(sample, rows, runtime))
     })?;
     let Some(sums) = sums.into_iter().collect::<Option<Vec<Sums>>>() else { return Ok(None) };
 

@@ -54,7 +54,7 @@ pub fn write_root(sample: Sample, standardize: bool, root: &mut [f64], host: Hos
     })
 }
 
-/// Writes the `S` of each list of rows to its own stretch of `matrices`, and gives their margins end to end. A row
+/// Writes the `S` of each list of rows to its own part of `matrices`, and gives their margins end to end. A row
 /// that is listed again adds to its weight.
 pub fn resampled_covariances(
     sample: Sample,

@@ -3,7 +3,7 @@
 use crate::linalg::vector::{combine_columns, dot};
 
 const DEEPEST: usize = 10;
-/// The movements are nearly parallel, so this share is added to their squared lengths.
+/// The movements are nearly parallel, so this fraction is added to their squared lengths.
 const RIDGE: f64 = 1e-11;
 
 /// Every vector is padded for [`dot`]. Its storage is kept, so a short history allocates nothing after the first.
@@ -68,9 +68,9 @@ impl Anderson {
         for n in 0..count {
             let pivot = Some(rows[n]).filter(|row| row[n] > 0.0)?;
             for later in n + 1..count {
-                let share = pivot[later] / pivot[n];
-                rows[later].iter_mut().zip(pivot).for_each(|(value, above)| *value -= share * above);
-                weights[later] -= share * weights[n];
+                let multiplier = pivot[later] / pivot[n];
+                rows[later].iter_mut().zip(pivot).for_each(|(value, above)| *value -= multiplier * above);
+                weights[later] -= multiplier * weights[n];
             }
         }
         for n in (0..count).rev() {

@@ -46,7 +46,7 @@ pub fn peel(graph: &mut Neighbours, runtime: &Runtime) -> Result<Vec<Vec<usize>>
 /// these blocks, and two blocks share at most one variable.
 pub fn blocks(graph: &Neighbours) -> Vec<Vec<usize>> {
     // When each variable was met, from one, and the earliest that it or a descendant has an edge to.
-    let (mut rank, mut reach) = (vec![0; graph.len()], vec![0; graph.len()]);
+    let (mut rank, mut low_link) = (vec![0; graph.len()], vec![0; graph.len()]);
     let (mut met, mut blocks) = (0, Vec::new());
     for root in 0..graph.len() {
         if rank[root] > 0 || graph[root].is_empty() {
@@ -54,22 +54,22 @@ pub fn blocks(graph: &Neighbours) -> Vec<Vec<usize>> {
         }
         let (mut route, mut unplaced) = (vec![(root, graph[root].iter())], Vec::new());
         met += 1;
-        (rank[root], reach[root]) = (met, met);
+        (rank[root], low_link[root]) = (met, met);
         while let Some((current, untried)) = route.last_mut() {
             let current = *current;
             match untried.next().map(|&other| other as usize) {
-                Some(other) if rank[other] > 0 => reach[current] = reach[current].min(rank[other]),
+                Some(other) if rank[other] > 0 => low_link[current] = low_link[current].min(rank[other]),
                 Some(other) => {
                     met += 1;
-                    (rank[other], reach[other]) = (met, met);
+                    (rank[other], low_link[other]) = (met, met);
                     unplaced.push(other);
                     route.push((other, graph[other].iter()));
                 }
                 None => {
                     route.pop();
                     let Some(&(parent, _)) = route.last() else { break };
-                    reach[parent] = reach[parent].min(reach[current]);
-                    if reach[current] >= rank[parent] {
+                    low_link[parent] = low_link[parent].min(low_link[current]);
+                    if low_link[current] >= rank[parent] {
                         let mut block = unplaced.split_off(unplaced.partition_point(|&i| rank[i] < rank[current]));
                         block.push(parent);
                         block.sort_unstable();

@@ -156,8 +156,8 @@ impl<'a> Evidence<'a> {
             vectorised(
                 #[inline(always)]
                 move || {
-                    for (variance, share) in entries {
-                        *variance -= share * share;
+                    for (variance, loading) in entries {
+                        *variance -= loading * loading;
                     }
                 },
             );

@@ -38,7 +38,7 @@ pub struct Prior {
     usual: f64,
     coefficients: Features,
     /// How often an edge has each shift.
-    shares: [f64; SHIFTS],
+    frequencies: [f64; SHIFTS],
     /// For each bin, the likelihood ratio of each shift.
     ratios: Vec<Signed<[f64; SHIFTS]>>,
     /// The same, averaged over the shifts.
@@ -56,7 +56,7 @@ impl Prior {
         let mut prior = Self {
             usual,
             coefficients: from_fn(|k| if k == 0 { usual } else { 0.0 }),
-            shares: [1.0 / SHIFTS as f64; SHIFTS],
+            frequencies: [1.0 / SHIFTS as f64; SHIFTS],
             ratios: (0..BINS).map(|bin| ratios_at(bin as f64 * f64::from(BIN_WIDTH))).collect(),
             mean_ratios: Vec::new(),
             class_odds: vec![[usual.exp(); 2]; CLASSES],
@@ -93,10 +93,12 @@ impl Prior {
     }
 
     fn average_ratios(&mut self) {
-        self.mean_ratios = self.ratios.iter().map(|ratios| ratios.map(|ratios| inner(&ratios, &self.shares))).collect();
+        self.mean_ratios =
+            self.ratios.iter().map(|ratios| ratios.map(|ratios| inner(&ratios, &self.frequencies))).collect();
     }
 
-    /// One E step, a Newton step in the coefficients, and the M step in the shares. Gives that Newton step's length.
+    /// One E step, a Newton step in the coefficients, and the M step in the frequencies. Gives that Newton step's
+    /// length.
     fn iterate(&mut self, classes: &[(Signed<Features>, &[Tally])]) -> f64 {
         let precision = |k: usize| PRECISIONS[k.min(1)];
         let centre = |k: usize| if k == 0 { self.usual } else { 0.0 };
@@ -131,9 +133,9 @@ impl Prior {
 
         let edges: [f64; SHIFTS] = from_fn(|k| {
             let bins = exposure.iter().zip(&self.ratios).map(|(pairs, [own, other])| inner(pairs, &[own[k], other[k]]));
-            self.shares[k] * bins.sum::<f64>() + IMAGINED_EDGES / SHIFTS as f64
+            self.frequencies[k] * bins.sum::<f64>() + IMAGINED_EDGES / SHIFTS as f64
         });
-        self.shares = edges.map(|count| count / edges.iter().sum::<f64>());
+        self.frequencies = edges.map(|count| count / edges.iter().sum::<f64>());
         self.average_ratios();
         length
     }

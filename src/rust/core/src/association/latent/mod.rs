@@ -56,7 +56,7 @@ struct Ordinal {
     cuts: Vec<Cut>,
 }
 
-/// A threshold on the normal scale, and the shares on either side. Each is exact however small it is.
+/// A threshold on the normal scale, and the probabilities on either side. Each is exact however small it is.
 #[derive(Clone, Copy)]
 struct Cut {
     at: f64,
@@ -96,7 +96,7 @@ impl Cut {
         Self { at: -self.at, below: self.above, above: self.below }
     }
 
-    /// The share between this cut and `upper`, which is zero if they are the wrong way round.
+    /// The probability between this cut and `upper`, which is zero if they are the wrong way round.
     fn share_up_to(self, upper: Self) -> f64 {
         f64::max(if self.at > 0.0 { self.above - upper.above } else { upper.below - self.below }, 0.0)
     }

@@ -15,14 +15,14 @@ pub fn between(lower: f64, upper: f64) -> f64 {
     if lower > -upper { below(-lower) - below(-upper) } else { below(upper) - below(lower) }
 }
 
-/// For a share of at most one half. The logarithm of the distribution function is concave, so Newton's method rises
+/// For a fraction of at most one half. The logarithm of the distribution function is concave, so Newton's method rises
 /// to its root from a start below.
-pub fn quantile(share: f64) -> f64 {
-    if share <= 0.0 {
+pub fn quantile(fraction: f64) -> f64 {
+    if fraction <= 0.0 {
         return f64::NEG_INFINITY;
     }
-    let share = share.max(1e-290);
-    (0..8).fold(-(-2.0 * share.ln()).sqrt(), |x, _| x + (share / below(x)).ln() * below(x) / density(x))
+    let fraction = fraction.max(1e-290);
+    (0..8).fold(-(-2.0 * fraction.ln()).sqrt(), |x, _| x + (fraction / below(x)).ln() * below(x) / density(x))
 }
 
 /// The derivative by `r` of the probability below `(h, k)` is the density there. Gives that and its own derivative.
@@ -45,8 +45,8 @@ const GAUSS_RULE: [(f64, f64); 5] = [
 /// The integral of the joint density over correlations, in the variable `t = sqrt((1 - r) / (1 + r))`.
 fn integral(h: f64, k: f64, from: f64, to: f64) -> f64 {
     let height = |t: f64| {
-        let stretch = 1.0 + t * t;
-        (-stretch * (((h - k) / t).powi(2) + (h + k).powi(2)) / 8.0).exp() / stretch
+        let secant_squared = 1.0 + t * t;
+        (-secant_squared * (((h - k) / t).powi(2) + (h + k).powi(2)) / 8.0).exp() / secant_squared
     };
     let (middle, half) = ((from + to) / 2.0, (to - from) / 2.0);
     let terms = GAUSS_RULE.map(|(node, weight)| weight * (height(middle - half * node) + height(middle + half * node)));
@@ -88,8 +88,8 @@ mod tests {
 
     #[test]
     fn the_quantile_inverts_the_distribution_function() {
-        for share in [0.5, 0.4, 0.025, 1e-5, 1e-40, 1e-280] {
-            assert!((below(quantile(share)) / share - 1.0).abs() < 1e-12);
+        for fraction in [0.5, 0.4, 0.025, 1e-5, 1e-40, 1e-280] {
+            assert!((below(quantile(fraction)) / fraction - 1.0).abs() < 1e-12);
         }
     }
 

@@ -15,11 +15,11 @@ use crate::runtime::Runtime;
 const MOST_PASSES: usize = 300;
 /// Fewer are slow beside a dominant factor, and more cost what they save.
 const MIXED_PASSES: usize = 6;
-/// A Newton step lowers a diagonal entry by at most this share, within which it is sure to go downhill.
+/// A Newton step lowers a diagonal entry by at most this fraction, within which it is sure to go downhill.
 const LARGEST_FALL: f64 = 0.25;
 /// The most that one pass may rescale the column by. It binds only where the column has no minimum.
 const LARGEST_RESCALING: f64 = 4.0;
-/// A mix may seem worse by this share, and still be kept.
+/// A mix may seem worse by this fraction, and still be kept.
 const ROUNDING: f64 = 1e-13;
 
 /// The entries of a column that are not zero in every group.
@@ -52,7 +52,7 @@ pub struct ColumnSolver<'a> {
     order: Vec<u32>,
     anderson: Anderson,
     pub entries: Entries,
-    /// This share is added to every variance.
+    /// This fraction is added to every variance.
     pub ridge: f64,
 }
 
@@ -196,10 +196,10 @@ impl<'a> ColumnSolver<'a> {
         let penalty = block.penalty(j, j);
         let variance = |k: usize| block.s[k][(j, j)] * (1.0 + self.ridge);
         for k in 0..groups {
-            let (weight, reach, span) = (block.weights[k], diagonal[k].recip(), k * stride..(k + 1) * stride);
+            let (weight, inverse, span) = (block.weights[k], diagonal[k].recip(), k * stride..(k + 1) * stride);
             let explained = inline_sum_pairs(&thetas[span.clone()], &products[span], |a, b| a * b).max(0.0);
-            let curvature = weight * reach * reach * (1.0 + 2.0 * explained * reach);
-            let slope = weight * (variance(k) - reach * (1.0 + explained * reach));
+            let curvature = weight * inverse * inverse * (1.0 + 2.0 * explained * inverse);
+            let slope = weight * (variance(k) - inverse * (1.0 + explained * inverse));
             terms[k] = Term { curvature, pull: curvature * diagonal[k] - slope, value: diagonal[k] };
             stiffness[k] = weight * explained;
         }

@@ -177,7 +177,7 @@ impl JointProblem<'_> {
 struct Step<'a> {
     problem: &'a JointProblem<'a>,
     lambda1: f64,
-    /// The point before, and the share of its penalty that is left.
+    /// The point before, and the fraction of its penalty that is left.
     start: Option<(&'a JointPoint, f64)>,
     settings: &'a Settings<'a>,
     /// Its share of the progress.
@@ -193,7 +193,7 @@ impl Step<'_> {
             return Err(Error::TooLarge(bytes));
         }
         let start =
-            self.start.map(|(point, share)| (point.precisions.iter().map(Packed::unpack).collect::<Vec<_>>(), share));
+            self.start.map(|(point, left)| (point.precisions.iter().map(Packed::unpack).collect::<Vec<_>>(), left));
         let total_work: f64 = components.list.iter().map(|component| problem.bytes(component.members.len())).sum();
         let solved = runtime.map(&components.list, |component| {
             let members = &component.members;
@@ -206,7 +206,7 @@ impl Step<'_> {
                     }
                 })
             };
-            let start = start.as_ref().map(|(precisions, share)| (precisions.iter().map(restrict).collect(), *share));
+            let start = start.as_ref().map(|(precisions, left)| (precisions.iter().map(restrict).collect(), *left));
             match solve_block(&block, start, settings, self.share * problem.bytes(members.len()) / total_work, runtime)
             {
                 Ok(solution) => Ok((solution, block.scale[..members.len()].to_vec())),

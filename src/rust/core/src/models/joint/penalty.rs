@@ -1,6 +1,6 @@
 //! The penalty on one entry of the precision matrix, as a vector `x` across the groups.
 
-/// Newton's method for the length of a vector stops on a step of this share. It starts from the last length, so the
+/// Newton's method for the length of a vector stops on a step of this fraction. It starts from the last length, so the
 /// passes around it finish the work.
 const LENGTH_TOLERANCE: f64 = 1e-3;
 const MOST_NEWTON_STEPS: usize = 50;
@@ -140,9 +140,9 @@ impl EntryPenalty {
             // The reciprocal of |x| / r is concave in r and nearly linear.
             let (mut square, mut fall) = (0.0, 0.0);
             for term in terms.iter() {
-                let reach = (term.curvature * length + self.similarity).recip();
-                let part = (soft(term.pull, self.sparsity) * reach).powi(2);
-                (square, fall) = (square + part, fall + part * term.curvature * reach);
+                let inverse = (term.curvature * length + self.similarity).recip();
+                let part = (soft(term.pull, self.sparsity) * inverse).powi(2);
+                (square, fall) = (square + part, fall + part * term.curvature * inverse);
             }
             let step = square * (square.sqrt() - 1.0) / fall;
             length = (length + step).max(shortest);

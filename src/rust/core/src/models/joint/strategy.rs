@@ -10,12 +10,14 @@ use crate::models::pace::Pace;
 use crate::problem::Settings;
 use crate::runtime::Runtime;
 
-/// There is no solution in double precision if no feasible covariance has eigenvalues above this share of its variances.
+/// There is no solution in double precision if no feasible covariance has eigenvalues above this fraction of its
+/// variances.
 const SINGULAR: f64 = 1e-10;
 const MOST_RIDGE_SWEEPS: usize = 300;
 /// Those sweeps are nearly exact, since an error would use up the room that they make.
 const RIDGE_TOLERANCE: f64 = 1e-11;
-/// A column is solved until a pass gains this share of the last sweep's step. Rougher ones double the sweeps of hard problems.
+/// A column is solved until a pass gains this fraction of the last sweep's step. Rougher ones double the sweeps of
+/// hard problems.
 const ROUGHNESS: f64 = 3e-3;
 const LONGEST_STEP: f64 = 0.1;
 /// A first guess, on the high side: a certificate that fails costs several sweeps.
@@ -26,7 +28,7 @@ pub struct JointSolution {
     pub sweeps: usize,
 }
 
-/// The precisions at a larger `lambda1`, and the share of that penalty that is left.
+/// The precisions at a larger `lambda1`, and the fraction of that penalty that is left.
 pub type WarmStart = (Vec<SparseSymmetric>, f64);
 
 /// Advances the progress by `share`.
@@ -66,7 +68,7 @@ fn diagonal_inverses(covariances: &[Square<f64>]) -> Vec<SparseSymmetric> {
     covariances.iter().map(inverse).collect()
 }
 
-/// Whether the `covariances` are positive definite with this share of the variances added, which may be negative.
+/// Whether the `covariances` are positive definite with this fraction of the variances added, which may be negative.
 fn are_definite(block: &Block, covariances: &[Square<f64>], ridge: f64, runtime: &Runtime) -> Result<bool> {
     let verdicts = runtime.map(covariances.iter().zip(&block.s), |(covariance, s)| {
         let mut shifted = covariance.clone();
@@ -81,11 +83,11 @@ fn add_ridge(covariance: &mut Square<f64>, s: &Square<f64>, ridge: f64) {
 }
 
 fn feasible_start<'a>(block: &'a Block, start: Option<WarmStart>, runtime: &Runtime) -> Result<Sweeps<'a>> {
-    if let Some((precisions, share)) = start {
+    if let Some((precisions, left)) = start {
         // As in the plain model, the old covariance moves towards S in step with the penalty.
         let moved = runtime.map(precisions.iter().zip(&block.s), |(theta, s)| {
             let mut w = Factor::new(theta, runtime)?.map_or_else(|| Ok(s.clone()), |factor| factor.inverse(runtime))?;
-            w.values_mut().iter_mut().zip(s.values()).for_each(|(w, s)| *w = s + share * (*w - s));
+            w.values_mut().iter_mut().zip(s.values()).for_each(|(w, s)| *w = s + left * (*w - s));
             Ok(w)
         })?;
         if are_definite(block, &moved, -SINGULAR, runtime)? {

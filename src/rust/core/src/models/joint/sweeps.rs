@@ -67,10 +67,10 @@ impl<'a> Sweeps<'a> {
     fn fit(&mut self, j: usize) {
         let (column, groups) = (&self.columns[j], self.block.groups());
         for (k, fitted) in self.fitted.iter_mut().enumerate() {
-            let reach = column.diagonal[k].recip();
+            let inverse = column.diagonal[k].recip();
             fitted.fill(0.0);
-            add_product(fitted, &self.covariances[k], &column.rows, |n| -reach * column.values[n * groups + k]);
-            fitted[j] = reach * (1.0 - column.of_group(k).map(|(i, theta)| theta * fitted[i]).sum::<f64>());
+            add_product(fitted, &self.covariances[k], &column.rows, |n| -inverse * column.values[n * groups + k]);
+            fitted[j] = inverse * (1.0 - column.of_group(k).map(|(i, theta)| theta * fitted[i]).sum::<f64>());
         }
     }
 

@@ -17,7 +17,7 @@ use crate::linalg::vector::vectorised;
 use crate::runtime::Runtime;
 
 const MOST_REPAIRS: usize = 20;
-/// The first shrinkage that is tried costs this share of the tolerance, and each later one is this much larger.
+/// The first shrinkage that is tried costs this fraction of the tolerance, and each later one is this much larger.
 const SHRINKAGE_SHARE: f64 = 0.5;
 const SHRINKAGE_GROWTH: f64 = 8.0;
 /// Per variable. Where nothing is penalised, shrinkage still has a cost of second order.
@@ -64,7 +64,7 @@ pub fn certify(
         sparse.entries().for_each(|(i, j, value)| dual[(i, j)] = problem.radius(i, j).copysign(value));
     };
     bind(&mut dual);
-    // Shrinking U by a share takes about that share of the penalty off the dual objective.
+    // Shrinking U by a fraction takes about that fraction of the penalty off the dual objective.
     let cost = (penalty / size as f64).max(LEAST_COST);
     let least_shrinkage = (SHRINKAGE_SHARE * tolerance / cost).clamp(f64::EPSILON, 0.5);
     let span = product(root, orthonormalising(product(root.transpose(), root).as_ref()).as_ref());
@@ -89,16 +89,16 @@ pub fn certify(
     Ok(objective.is_finite().then_some(LatentCertificate { log_det, trace, objective, gap }))
 }
 
-/// A share to take off `dual` so that its eigenvalues are above `-mu`.
+/// A fraction to take off `dual` so that its eigenvalues are above `-mu`.
 fn shrinkage(dual: &Square<f64>, mu: f64, least: f64, runtime: &Runtime) -> Result<f64> {
-    let mut share = least;
-    while share < 1.0 {
+    let mut fraction = least;
+    while fraction < 1.0 {
         let mut shifted = dual.clone();
-        shifted.add_to_diagonal(mu / (1.0 - share));
+        shifted.add_to_diagonal(mu / (1.0 - fraction));
         if DenseFactor::new(shifted, runtime)?.is_some() {
             break;
         }
-        share *= SHRINKAGE_GROWTH;
+        fraction *= SHRINKAGE_GROWTH;
     }
-    Ok(share.min(1.0))
+    Ok(fraction.min(1.0))
 }

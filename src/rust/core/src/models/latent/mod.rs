@@ -2,7 +2,7 @@
 //!
 //! For a given sparse part `A`, the best low-rank part has a closed form, and adds `C` to the covariance. The next `A` is
 //! the plain graphical lasso of `S - C`. That is a proximal gradient step in the geometry of the log determinant, so a
-//! step that fails or goes uphill can be shortened: a share `t` of it fits `(1 - t) A^-1 + t (S - C)` at `t lambda`.
+//! step that fails or goes uphill can be shortened: a fraction `t` of it fits `(1 - t) A^-1 + t (S - C)` at `t lambda`.
 //! The matrices that are fitted are mixed by Anderson's method.
 
 mod certificate;
@@ -24,11 +24,11 @@ use spectrum::{Pencil, Spectrum};
 
 /// The dense matrices that are held at once, apart from two for each step that Anderson's method remembers.
 const MATRICES: f64 = 12.0;
-/// A step is not shortened beyond this share.
-const SHORTEST_SHARE: f64 = 1e-6;
+/// A step is not shortened beyond this fraction.
+const SHORTEST_FRACTION: f64 = 1e-6;
 /// A plain fit that needs more sweeps than this is close to having no solution, and a shorter step serves better.
 const MOST_INNER_SWEEPS: usize = 200;
-/// A plain fit's gap may be this share of the last squared step. Closer ones save no steps.
+/// A plain fit's gap may be this fraction of the last squared step. Closer ones save no steps.
 const ROUGHNESS: f64 = 1e-2;
 const LONGEST_STEP: f64 = 0.1;
 /// A first guess, on the high side: a certificate that fails costs more than a step.
@@ -124,26 +124,26 @@ impl Alternation<'_> {
         let mut anderson = Anderson::new(depth);
         let mut pace = Pace::new(self.settings.tolerance, self.settings.max_sweeps, GAP_PER_STEP);
         let (mut current, mut best) = (self.first_iterate()?, None::<LatentPoint>);
-        let (mut share, mut step, mut is_mixed, mut has_tried_plain) = (1.0, LONGEST_STEP, false, false);
-        let mut fitted = self.target(&current, share)?;
-        while !pace.is_over() && share >= SHORTEST_SHARE {
+        let (mut fraction, mut step, mut is_mixed, mut has_tried_plain) = (1.0, LONGEST_STEP, false, false);
+        let mut fitted = self.target(&current, fraction)?;
+        while !pace.is_over() && fraction >= SHORTEST_FRACTION {
             // With no factor, one exact fit may be all there is to do.
             let rough = if current.spectrum.rank() == 0 { 0.0 } else { step.min(LONGEST_STEP) };
             let tolerance = ROUGHNESS * rough.max(pace.goal());
             // A factor that the edges should take over fades slowly, so a slow solve looks once at having none.
-            let is_slow = share < 1.0 || pace.rounds >= SLOW_STEPS;
+            let is_slow = fraction < 1.0 || pace.rounds >= SLOW_STEPS;
             if is_slow && !std::mem::replace(&mut has_tried_plain, true) {
                 let plain = self.fit(self.problem.s, 1.0, &current, tolerance)?;
                 if let Some(plain) = plain.filter(|plain| plain.objective < current.objective) {
-                    (fitted, share, is_mixed) = (self.target(&plain, 1.0)?, 1.0, false);
+                    (fitted, fraction, is_mixed) = (self.target(&plain, 1.0)?, 1.0, false);
                     current = plain;
                     anderson.forget();
                 }
             }
-            let next = self.fit(fitted.view(), share, &current, tolerance * share)?;
-            let Some(next) = next.filter(|next| next.objective <= current.objective + next.slack / share) else {
-                share /= if is_mixed { 1.0 } else { 2.0 };
-                (fitted, is_mixed) = (self.target(&current, share)?, false);
+            let next = self.fit(fitted.view(), fraction, &current, tolerance * fraction)?;
+            let Some(next) = next.filter(|next| next.objective <= current.objective + next.slack / fraction) else {
+                fraction /= if is_mixed { 1.0 } else { 2.0 };
+                (fitted, is_mixed) = (self.target(&current, fraction)?, false);
                 anderson.forget();
                 continue;
             };
@@ -151,8 +151,8 @@ impl Alternation<'_> {
                 pace.has_gained();
             }
             current = next;
-            (step, is_mixed) = self.mix(&mut anderson, &mut fitted, self.target(&current, share)?);
-            step /= share * share;
+            (step, is_mixed) = self.mix(&mut anderson, &mut fitted, self.target(&current, fraction)?);
+            step /= fraction * fraction;
             if pace.is_due_after(step.max(tolerance)) {
                 let found = self.certified(&current)?;
                 let gap = found.as_ref().map_or(f64::INFINITY, |found| found.certificate.gap);
@@ -206,7 +206,7 @@ impl Alternation<'_> {
     }
 
     /// The iterate whose sparse part is the plain fit to `matrix`, or `None` if that has no solution.
-    fn fit(&self, matrix: MatRef<f64>, share: f64, last: &Iterate, tolerance: f64) -> Result<Option<Iterate>> {
+    fn fit(&self, matrix: MatRef<f64>, fraction: f64, last: &Iterate, tolerance: f64) -> Result<Option<Iterate>> {
         let memory_limit = self.settings.memory_limit / 2.0;
         let settings = Settings {
             tolerance,
@@ -215,7 +215,7 @@ impl Alternation<'_> {
             memory_limit,
             ..*self.settings
         };
-        match self.plain_fit(matrix, share * self.problem.lambda, &settings) {
+        match self.plain_fit(matrix, fraction * self.problem.lambda, &settings) {
             Ok(plain) if plain.gap.is_finite() => {
                 self.iterate(plain.precision, plain.log_det, Some(&last.spectrum), tolerance).map(Some)
             }
@@ -246,20 +246,20 @@ impl Alternation<'_> {
         super::joint::most_at_fault(&[sparse.scaled(|i, j| (self.scale[i] * self.scale[j]).recip())])
     }
 
-    /// What to fit for a `share` of the step from `iterate`, exactly symmetric.
-    fn target(&self, iterate: &Iterate, share: f64) -> Result<Square<f64>> {
+    /// What to fit for a `fraction` of the step from `iterate`, exactly symmetric.
+    fn target(&self, iterate: &Iterate, fraction: f64) -> Result<Square<f64>> {
         let mut target = Square::zeros(self.scale.len());
         target.view_mut().copy_from(self.problem.s);
         let loadings = iterate.spectrum.loadings();
         matmul(target.view_mut(), Accum::Add, loadings.as_ref(), loadings.transpose(), -1.0, Par::Seq);
-        if share < 1.0 {
+        if fraction < 1.0 {
             if let Some(factor) = Factor::new(&iterate.sparse.unpack(), self.runtime)? {
                 let inverse = factor.inverse(self.runtime)?;
                 target
                     .values_mut()
                     .iter_mut()
                     .zip(inverse.values())
-                    .for_each(|(value, w)| *value = w + share * (*value - w));
+                    .for_each(|(value, w)| *value = w + fraction * (*value - w));
             }
         }
         mirror_lower(target.view_mut());

@@ -20,7 +20,7 @@ const SPARE_PAIRS: usize = 4;
 /// The blocks in a basis. With two there are many restarts, and with more a warm start is wasted.
 const BLOCKS: usize = 3;
 const MOST_RESTARTS: usize = 60;
-/// A basis over this share of the variables is no cheaper than finding every pair.
+/// A basis over this fraction of the variables is no cheaper than finding every pair.
 const LARGEST_BASIS: f64 = 0.4;
 /// Of a block of unit vectors, a direction with a smaller squared length than this is dropped.
 const DEPENDENT: f64 = 1e-8;
@@ -80,11 +80,12 @@ fn eigenpairs(matrix: MatRef<f64>) -> (Vec<f64>, Mat<f64>) {
 /// Combinations that make a block orthonormal, given its inner products. There are fewer if it is dependent.
 pub fn orthonormalising(gram: MatRef<f64>) -> Mat<f64> {
     let size = gram.nrows();
-    let reach: Vec<f64> =
+    let inverse_norms: Vec<f64> =
         (0..size).map(|n| if gram[(n, n)] > 0.0 { gram[(n, n)].sqrt().recip() } else { 0.0 }).collect();
-    let (values, vectors) = eigenpairs(memory::matrix(size, size, |i, j| gram[(i, j)] * reach[i] * reach[j]).as_ref());
+    let (values, vectors) =
+        eigenpairs(memory::matrix(size, size, |i, j| gram[(i, j)] * inverse_norms[i] * inverse_norms[j]).as_ref());
     let kept = values.partition_point(|&value| value > DEPENDENT);
-    memory::matrix(size, kept, |i, n| reach[i] * vectors[(i, n)] / values[n].sqrt())
+    memory::matrix(size, kept, |i, n| inverse_norms[i] * vectors[(i, n)] / values[n].sqrt())
 }
 
 /// The eigenproblem.

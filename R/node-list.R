@@ -8,8 +8,9 @@
 #'
 #' Predictability is the share of a variable's variance that [predict()][predict.glassox] explains in the rows that were
 #' fitted. It is computed from the fit's `S`, so with rank or polychoric correlations it belongs to the ranks or to the
-#' latent variables. New rows are predicted less well, most of all when the rows are few. A penalty shrinks the
-#' predictions, so [refit()] raises it.
+#' latent variables. Where [select_network()] has used normal scores or weighted the rows, it belongs to those. New rows
+#' are predicted less well, most of all when the rows are few. A penalty shrinks the predictions, so [refit()] raises
+#' it.
 #'
 #' @inheritParams partial_cor
 #' @param fit A result of [glassox()], of a selection such as [select_network()], or of [refit()].

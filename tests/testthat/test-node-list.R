@@ -28,7 +28,8 @@ test_that("they agree with qgraph", {
 
 test_that("predictability is the share of variance that the predictions explain", {
   explained <- function(fit, x) unname(1 - apply(predict(fit, x) - as.matrix(x), 2, var) / apply(x, 2, var))
-  for (fit in list(glassox(swiss, 0.2), glassox(swiss, 20, standardize = FALSE), select_network(swiss))) {
+  network <- suppressWarnings(select_network(swiss, correlation = "pearson"), classes = "glassox_rows_contradict")
+  for (fit in list(glassox(swiss, 0.2), glassox(swiss, 20, standardize = FALSE), network)) {
     expect_equal(node_list(fit)$predictability, explained(fit, swiss))
   }
   squared <- vapply(names(swiss), function(name) summary(lm(reformulate(".", name), swiss))$r.squared, 0)

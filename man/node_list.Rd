@@ -37,8 +37,9 @@ how far the ranking can be trusted, with \code{\link[=node_stability]{node_stabi
 
 Predictability is the share of a variable's variance that \link[=predict.glassox]{predict()} explains in the rows that were
 fitted. It is computed from the fit's \code{S}, so with rank or polychoric correlations it belongs to the ranks or to the
-latent variables. New rows are predicted less well, most of all when the rows are few. A penalty shrinks the
-predictions, so \code{\link[=refit]{refit()}} raises it.
+latent variables. Where \code{\link[=select_network]{select_network()}} has used normal scores or weighted the rows, it belongs to those. New rows
+are predicted less well, most of all when the rows are few. A penalty shrinks the predictions, so \code{\link[=refit]{refit()}} raises
+it.
 }
 \examples{
 net <- select_network(mtcars)

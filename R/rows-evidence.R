@@ -119,7 +119,7 @@ product_inflation <- function(residuals, weights, shared, by_pair, threads) {
 # for each variable, as far as they differ from it only by that `noise`, and by no more than two of its deviations.
 smooth_pairs <- function(ratios, noise) {
   p <- nrow(ratios)
-  diagonal <- seq(1, p^2, by = p + 1)
+  diagonal <- diagonal_index(p)
   ratios[] <- pmin.int(pmax.int(ratios, 0.01), 1e6)
   ratios[diagonal] <- 0
   means <- rowSums(ratios) / (p - 1)

@@ -19,13 +19,15 @@ NULL
 call_native <- function(routine, arguments, threads = 1L, progress = NULL) {
   if (is.environment(arguments)) arguments <- as.list.environment(arguments)
   result <- .Call(wrap__run_routine, routine, arguments, threads, progress)
-  if (!is.object(result)) return(result)
   # R's garbage, or the address space that threads take, may be all that is in the way.
-  if (!is.null(result$refused) && result$seconds < 10) {
+  if (is.object(result) && !is.null(result$refused) && result$seconds < 10) {
     gc()
     result <- .Call(wrap__run_routine, routine, arguments, 1L, progress)
   }
-  if (is.object(result)) raise_native_stop(result) else result
+  if (is.object(result)) raise_native_stop(result)
+  # Rust reports by the clock, so a long call that is made of short routines would never move its bar.
+  if (!is.null(progress)) progress(1)
+  result
 }
 
 raise_native_stop <- function(stopped) {

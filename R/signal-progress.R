@@ -6,10 +6,13 @@ progress_bar <- function(enabled, label, delay = 1) {
   if (!isTRUE(enabled)) return(list(update = if (is.function(enabled)) enabled, close = function() invisible()))
   started <- proc.time()[["elapsed"]]
   shown <- ""
+  furthest <- 0
   update <- function(fraction) {
+    # A stage that is tried again starts from its beginning.
+    furthest <<- max(furthest, fraction, na.rm = TRUE)
     seconds <- proc.time()[["elapsed"]] - started
     if (seconds < delay) return(invisible())
-    line <- progress_line(label, fraction, seconds)
+    line <- progress_line(label, furthest, seconds)
     if (line != shown) cat("\r", line, sep = "", file = stderr())
     shown <<- line
     invisible()
@@ -31,7 +34,7 @@ progress_stage <- function(update, from, to) {
 
 # A line that wraps cannot be redrawn, so the bar shrinks with the console.
 progress_line <- function(label, fraction, seconds) {
-  fraction <- min(max(fraction, 0, na.rm = TRUE), 1)
+  fraction <- min(fraction, 1)
   width <- min(max(getOption("width") - nchar(label) - 18, 5), 40)
   filled <- floor(fraction * width)
   sprintf(

@@ -24,12 +24,25 @@ local_prompt_bar <- function(test = parent.frame()) {
   withr::defer(suppressMessages(untrace("progress_bar", where = namespace)), test)
 }
 
-test_that("select_network() shows one bar, which never goes back", {
+test_that("a call shows one bar, which moves on with each step, however short, and never goes back", {
   local_prompt_bar()
-  lines <- strsplit(stderr_of(invisible(select_network(chain_data(300, 600), progress = TRUE))), "\r")[[1]]
-  lines <- lines[grepl("%", lines)]
-  expect_match(lines, "^Finding the network")
-  expect_false(is.unsorted(as.numeric(sub(".* ([0-9]+)%.*", "\\1", lines))))
+  x <- chain_data(100, 8)
+  calls <- alist(
+    "Finding the network" = select_network(x, progress = TRUE),
+    # A copied column needs a ridge, with which the search starts again.
+    "Finding the network" = select_network(cbind(x, copy = x[, 1]), progress = TRUE),
+    "Finding the network" = select_network(x, factors = 1, progress = TRUE),
+    "Finding the networks" = select_network(x, by = rep(1:2, 50), progress = TRUE),
+    "Testing" = test_edges(chain_data(20, 30), progress = TRUE)
+  )
+  for (k in seq_along(calls)) {
+    lines <- strsplit(stderr_of(invisible(suppressWarnings(eval(calls[[k]])))), "\r")[[1]]
+    lines <- lines[grepl("\\] +[0-9]+% [0-9]+s$", lines)]
+    expect_identical(unique(sub(" \\[.*", "", lines)), names(calls)[k])
+    percentages <- as.numeric(sub(".* ([0-9]+)%.*", "\\1", lines))
+    expect_gt(length(unique(percentages)), 3)
+    expect_false(is.unsorted(percentages))
+  }
 })
 
 test_that("resampling shows a bar on request only", {

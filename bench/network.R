@@ -22,6 +22,7 @@ penalty_data <- function() {
     bfi = questionnaire,
     type2_200 = function() model_data(type2_precision, 200, 400),
     stock = function() diff(log(package_data("stockdata", "huge")$data)),
+    ALL_100 = function() most_variable(leukaemia_data(), 100),
     ALL_500 = function() most_variable(leukaemia_data(), 500)
   )
 }

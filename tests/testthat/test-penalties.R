@@ -39,6 +39,13 @@ test_that("SCAD and MCP paths meet the stationarity conditions, and their last p
   for (method in named_methods) expect_stationary(glassox(mtcars, c(0.3, 0.1), penalty = "mcp", method = method))
 })
 
+test_that("among several stationary points, SCAD and MCP end at those that released versions gave", {
+  released <- list(
+    scad = c(31, 31, 35, 36, 38, 40, 42, 42, 43, 43, 46), mcp = c(28, 33, 35, 36, 40, 41, 42, 43, 43, 44, 47)
+  )
+  for (penalty in names(released)) expect_equal(glassox(mtcars, penalty = penalty)$edges[20:30], released[[penalty]])
+})
+
 test_that("the adaptive lasso is one weighted problem, with weights from the lasso", {
   x <- factor_data(100, 12)
   for (shape in c(0.5, 2)) {

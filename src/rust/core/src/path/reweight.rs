@@ -23,7 +23,7 @@ impl Walk<'_> {
         let (components, is_adaptive) = (&lasso.components, reweighting.is_adaptive());
         // The gap is of second order in the distance from the optimum, and the drift of first order.
         let allowed = (10.0 * settings.tolerance.max(1e-15)).sqrt();
-        let steps = Steps { walk: *self, reweighting, lambda, lasso, allowed };
+        let steps = Steps { walk: *self, reweighting, lambda, lasso };
 
         let mut weights = vec![Vec::new(); problem.covariance.size()];
         let mut current = Start { lambda: Some(lambda), components: components.clone(), solutions: Vec::new() };
@@ -77,8 +77,6 @@ struct Steps<'a> {
     reweighting: Reweighting,
     lambda: f64,
     lasso: &'a Start,
-    /// The drift at which the weights have settled.
-    allowed: f64,
 }
 
 impl<'a> Steps<'a> {
@@ -93,7 +91,7 @@ impl<'a> Steps<'a> {
         let Walk { problem, settings, runtime, .. } = self.walk;
         let lasso = Subproblem::new(problem, self.lambda, &self.lasso.components, component);
         let ahead = if looks_ahead && is_worth_settling(&lasso, settings) {
-            settle(&lasso, self.reweighting, last, self.allowed, settings, runtime)?
+            settle(&lasso, self.reweighting, &certificate.precision, settings, runtime)?
         } else {
             None
         };

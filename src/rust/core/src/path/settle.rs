@@ -1,41 +1,44 @@
 //! A guess at where a SCAD or MCP reweighting will end, which saves all but one or two of its dozens of steps.
 //!
-//! This is GLASSO with penalties that follow the partial correlations as it goes. Nothing is proved about it, and nothing
-//! need be: the next step solves and certifies the problem with its weights. Whole sweeps settle most edges. A few then
-//! creep on, and only the columns that they disturb are visited.
+//! This is GLASSO with a column's weights updated each time that it is visited. Nothing is proved about it, and nothing
+//! need be: the next step solves and certifies the problem with its weights. Most edges settle at once and a few
+//! creep, so the columns that were disturbed most are visited first. Updating the weights inside a column's regression
+//! too would make the two ends of an edge undo each other for ever.
+//!
+//! The order of the visits and the passes in each decide which stationary point is reached, and users rely on that. So
+//! this keeps its own descent, and a change to the constants here changes answers.
 
 use crate::error::Result;
-use crate::kernel::lasso::{Effort, Lasso, Model};
 use crate::linalg::factor::Factor;
-use crate::linalg::matrix::{Aligned, Square};
+use crate::linalg::matrix::{Aligned, SparseSymmetric, Square};
 use crate::linalg::real::Real;
-use crate::linalg::vector::vectorised;
-use crate::problem::{Layout, LeanBox, Reweighting, Settings, Subproblem};
+use crate::linalg::shuffle::Shuffler;
+use crate::linalg::vector::{add_product, descend, dot, multiply, select, vectorised};
+use crate::problem::{Reweighting, Settings, Subproblem};
 use crate::runtime::Runtime;
-use crate::solver::Solver;
-use crate::solver::glasso::{DualState, QuickGlasso, working_precision};
-use crate::strategy::{Solution, Start};
+use crate::strategy::Solution;
 
-/// The most whole sweeps, and then the most visits to a column on average. A certified step shows what is left to do.
-const MAX_SWEEPS: usize = 200;
-/// The first sweeps take long steps, which momentum would carry to a different local minimum.
-const PLAIN_SWEEPS: usize = 3;
-/// Nesterov's, for the whole sweeps alone: with more, or in the visits, some edges overshoot for ever.
-const MOMENTUM: f32 = 0.8;
-/// The sweeps end when a column has so many moving edges on average. In a dense graph they are the cheaper for longer.
-const FEW_IF_SPARSE: f64 = 8.0;
-const FEW_IF_DENSE: f64 = 0.4;
-/// A penalty stays put while it is within this fraction of the drift that is allowed, and so disturbs no other.
-const STILL: f64 = 0.55;
+/// The most visits to a column, on average.
+const MAX_SWEEPS: usize = 100;
 /// A round visits the columns whose disturbance is over this fraction of the largest.
 const URGENT: f32 = 0.4;
-/// The squared length of a visit's last pass, over its first. Rough lassos damp the visits: with exact ones, the
-/// edges among strongly correlated variables overshoot each other in turn.
-const LAST_PASS: f64 = 0.2;
+/// A column is solved until a pass moves it by this fraction of the first.
+const PASS_RATIO: f32 = 0.05;
+const MAX_PASSES: usize = 30;
+/// If a component of this size still moves after so many sweeps, its edges overshoot each other in turn, or it is dense
+/// and rounding chooses among countless stationary points. Rough visits then damp the first, and cost a third as much.
+const ROUGH_FROM_SIZE: usize = 64;
+const ROUGH_FROM_SWEEP: usize = 20;
+const ROUGH_PASS_RATIO: f32 = 0.4;
+/// But not if a `theta_jj` is over this: they would leave a nearly singular `W` indefinite.
+const ROUGH_BELOW_THETA: f32 = 30.0;
+/// With over one in this many variables active, steps on whole columns of `W` cost less than copying the active part.
+const WHOLE_FROM: usize = 3;
 /// Single precision cannot tell a smaller change from rounding.
 pub const LEAST_CHANGE: f64 = 1e-5;
+
 /// The most memory for each entry of a component.
-const BYTES_PER_ENTRY: f64 = 44.0;
+const BYTES_PER_ENTRY: f64 = 32.0;
 
 /// These sweeps are dense. On a large, sparse component they cost more than the steps that they save.
 pub fn is_worth_settling(lasso: &Subproblem, settings: &Settings) -> bool {
@@ -43,148 +46,247 @@ pub fn is_worth_settling(lasso: &Subproblem, settings: &Settings) -> bool {
     lasso.size() > 1 && has_room && (lasso.size() <= 600 || !lasso.is_very_sparse())
 }
 
-/// Goes on from the `last` step until no penalty would change by `allowed`. `lasso` has the penalties before any
-/// reweighting. `None` if the sweeps break down.
+/// Goes on from a `precision` to a positive definite one. `lasso` has the penalties before any reweighting. `None` if
+/// the sweeps break down.
 pub fn settle(
     lasso: &Subproblem,
     reweighting: Reweighting,
-    last: &Start,
-    allowed: f64,
+    precision: &SparseSymmetric,
     settings: &Settings,
     runtime: &Runtime,
 ) -> Result<Option<Solution>> {
-    let (size, max_sweeps) = (lasso.size(), MAX_SWEEPS.min(settings.max_sweeps));
-    let mut dual_box = LeanBox::<f32>::new(lasso, Layout::choose(lasso, f64::INFINITY), runtime)?;
-    let mut precision = last.precision(lasso, f64::INFINITY, runtime)?;
-    let covariance = last.covariance(&dual_box, &precision, f64::INFINITY, runtime)?;
-    let unit = |(&j, scale): (&usize, &f64)| (lasso.problem.penalty.unit(j) * scale) as f32;
-    let mut weights = Weights {
-        reweighting,
-        still: (STILL * allowed).max(LEAST_CHANGE) as f32,
-        penalties: dual_box.radii_mut().clone(),
-        targets: Square::zeros(size),
-        units: lasso.members.iter().zip(&lasso.scale).map(unit).collect(),
-        roots: Vec::new(),
-        changes: vec![0.0; size],
-    };
-    let mut solver = QuickGlasso::new(&mut dual_box, covariance, &precision, runtime);
-    for sweep in 0..=max_sweeps {
-        weights.roots = precision.diagonal().map(|theta| theta.sqrt() as f32).collect();
-        let (momentum, mut moving) = (if sweep < PLAIN_SWEEPS { 0.0 } else { MOMENTUM }, 0);
-        for j in 0..size {
-            let column = precision.column(j).map(|(i, theta)| (i, theta as f32));
-            moving += weights.follow(j, column, momentum, solver.dual_box.radii_mut());
-        }
-        let few = if solver.is_dense() { FEW_IF_DENSE } else { FEW_IF_SPARSE };
-        if sweep == max_sweeps || f64::from(moving) < few * size as f64 {
+    let Some(factor) = Factor::new(precision, runtime)? else { return Ok(None) };
+    let covariance = factor.inverse(runtime)?.convert();
+    let mut sweeps = Sweeps::new(lasso, reweighting, precision, covariance, runtime)?;
+    let small = (2.0 * settings.tolerance.sqrt()).max(LEAST_CHANGE) as f32;
+    let (size, mut visits, mut is_rough) = (lasso.size(), 0, false);
+    while visits < (if is_rough { 3 * MAX_SWEEPS } else { MAX_SWEEPS }).min(settings.max_sweeps) * size {
+        let largest = sweeps.disturbance[..size].iter().copied().fold(0.0, f32::max);
+        if largest <= small {
             break;
-        } else if solver.sweep(runtime)?.is_nan() {
-            return Ok(None);
         }
-        precision = solver.precision();
+        is_rough = visits >= ROUGH_FROM_SWEEP * size && sweeps.suits_rough_visits();
+        for j in 0..size {
+            if sweeps.disturbance[j] >= small.max(URGENT * largest) {
+                runtime.check()?;
+                visits += 1;
+                if !sweeps.update(j, if is_rough { ROUGH_PASS_RATIO } else { PASS_RATIO }) {
+                    return Ok(None);
+                }
+            }
+        }
     }
-    let mut state = solver.into_state(true);
-    if !weights.visit_disturbed(&mut dual_box, &mut state, max_sweeps * size, runtime)? {
-        return Ok(None);
-    }
-    let diagonal: Vec<f64> = weights.roots.iter().map(|root| root.widen().powi(2)).collect();
-    let precision = working_precision(&state.coefficients, &diagonal);
-    let (is_definite, covariance) = (Factor::new(&precision, runtime)?.is_some(), Some(state.covariance));
+    let (precision, covariance) = (sweeps.precision(), Some(sweeps.covariance));
+    let is_definite = Factor::new(&precision, runtime)?.is_some();
     Ok(is_definite.then(|| Solution { covariance, ..Solution::without_work(precision, lasso.scale.clone()) }))
 }
 
-struct Weights {
+struct Sweeps {
     reweighting: Reweighting,
-    /// The least change of a penalty that is made, without units.
-    still: f32,
-    /// The lasso's, and those that the edges last called for.
-    penalties: Square<f32>,
-    targets: Square<f32>,
-    /// Each variable's standard deviation, in the units of the subproblem, and its `sqrt(theta_jj)`.
+    centre: Square<f32>,
+    /// The lasso's penalties.
+    radius: Square<f32>,
+    /// Each variable's standard deviation, in the units of the subproblem.
     units: Vec<f32>,
+    covariance: Square<f32>,
+    /// With a zero diagonal.
+    partial_cors: Square<f32>,
+    /// `sqrt(theta_jj)`.
     roots: Vec<f32>,
-    /// How far each penalty of the last column moved, without units.
-    changes: Vec<f32>,
+    /// How much has changed around each column since it was solved.
+    disturbance: Aligned<f32>,
+    column: Column,
 }
 
-impl Weights {
-    /// Moves column `j` of the `radii` to the penalties that this `column` of the precision calls for. Counts the moves.
-    fn follow(
-        &mut self,
-        j: usize,
-        column: impl Iterator<Item = (usize, f32)>,
-        momentum: f32,
-        radii: &mut Square<f32>,
-    ) -> u32 {
-        let (size, ramp, still) = (self.roots.len(), self.reweighting.ramp(), self.still);
-        let (changes, units, roots) = (&mut self.changes[..size], &self.units[..size], &self.roots[..size]);
-        changes.fill(0.0);
-        column.filter(|&(i, _)| i != j).for_each(|(i, theta)| changes[i] = theta);
-        let (penalties, targets) = (&self.penalties.column(j)[..size], &mut self.targets.column_mut(j)[..size]);
-        let (radii, own_unit, own_root, mut count) = (&mut radii.column_mut(j)[..size], units[j], roots[j], 0);
+/// One column's regression.
+struct Column {
+    /// The variables that have a coefficient or may get one.
+    active: Vec<u32>,
+    beta: Aligned<f32>,
+    /// `s` less and plus the penalty.
+    lower: Aligned<f32>,
+    upper: Aligned<f32>,
+    /// `W beta`.
+    fitted: Aligned<f32>,
+    order: Vec<u32>,
+    /// A fixed order crawls when one factor dominates the variables.
+    shuffler: Shuffler,
+    /// `W` and `W beta` among the active variables, if those are few.
+    gram: Square<f32>,
+    product: Aligned<f32>,
+}
+
+impl Sweeps {
+    fn new(
+        lasso: &Subproblem,
+        reweighting: Reweighting,
+        precision: &SparseSymmetric,
+        covariance: Square<f32>,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let Subproblem { problem, members, scale, .. } = lasso;
+        let size = lasso.size();
+        let centre = problem.covariance.scaled_block(members, scale, runtime)?;
+        let (mut radius, mut penalties) = (Square::zeros(size), vec![0.0; size]);
+        for (j, column) in radius.columns_mut().enumerate() {
+            lasso.write_penalties(j, &mut penalties);
+            column.iter_mut().zip(&penalties).for_each(|(radius, &penalty)| *radius = penalty as f32);
+            // Neither the diagonal nor the padding is ever at its limit.
+            column[j] = f32::INFINITY;
+            column[size..].fill(f32::INFINITY);
+        }
+        let roots: Vec<f32> = precision.diagonal().map(|theta| theta.sqrt() as f32).collect();
+        let mut partial_cors = Square::zeros(size);
+        for (i, j, theta) in precision.entries().filter(|(i, j, _)| i != j) {
+            partial_cors[(i, j)] = -theta as f32 / (roots[i] * roots[j]);
+        }
+        let [beta, lower, upper, fitted, product] = std::array::from_fn(|_| Aligned::zeros(size));
+        let (gram, shuffler) = (Square::zeros(size / WHOLE_FROM), Shuffler::new(1));
+        Ok(Self {
+            reweighting,
+            centre,
+            radius,
+            units: members.iter().zip(scale).map(|(&j, scale)| (problem.penalty.unit(j) * scale) as f32).collect(),
+            covariance,
+            partial_cors,
+            roots,
+            disturbance: Aligned::copy_of(&vec![1.0; size]),
+            column: Column {
+                active: Vec::new(),
+                beta,
+                lower,
+                upper,
+                fitted,
+                order: Vec::new(),
+                shuffler,
+                gram,
+                product,
+            },
+        })
+    }
+
+    fn suits_rough_visits(&self) -> bool {
+        self.roots.len() >= ROUGH_FROM_SIZE && self.roots.iter().all(|root| root * root < ROUGH_BELOW_THETA)
+    }
+
+    /// False if `W` is no longer positive definite.
+    fn update(&mut self, j: usize, pass_ratio: f32) -> bool {
+        self.set_up(j);
+        let moved = self.column.solve(&self.covariance, pass_ratio);
+        let Column { active, beta, fitted, .. } = &self.column;
+        let explained = dot(beta, fitted) as f32;
+        if explained.is_nan() || explained > 1.0 - 1e-5 {
+            return false;
+        }
+        self.roots[j] = (1.0 - explained).sqrt().recip();
+        for i in active.iter().map(|&i| i as usize) {
+            let partial_cor = beta[i] * self.roots[j] / self.roots[i];
+            (self.partial_cors[(i, j)], self.partial_cors[(j, i)]) = (partial_cor, partial_cor);
+        }
+        self.write(j);
+        self.disturbance[j] = moved;
+        true
+    }
+
+    /// The active variables are the neighbours, and those whose entry of `W` has reached its limit.
+    fn set_up(&mut self, j: usize) {
+        let Column { active, beta, lower, upper, .. } = &mut self.column;
+        let [edges, centre, radius] = [&self.partial_cors, &self.centre, &self.radius].map(|matrix| matrix.column(j));
+        active.clear();
+        select([edges, self.covariance.column(j), centre, radius], active, |[edge, w, s, radius]| {
+            (edge != 0.0) | ((w - s).abs() > radius - 1e-6)
+        });
+        let (size, ramp) = (self.roots.len(), self.reweighting.ramp());
+        let [edges, centre, radius, units, roots] =
+            [edges, centre, radius, &self.units, &self.roots].map(|v| &v[..size]);
+        let (own_unit, own_spread) = (units[j], roots[j].recip());
+        let [beta, lower, upper] = [beta, lower, upper].map(|values| &mut values[..size]);
         vectorised(
             #[inline(always)]
             move || {
                 for i in 0..size {
-                    let (unit, radius) = (units[i] * own_unit, radii[i]);
-                    let target = ramp.penalty(penalties[i], changes[i].abs() / (roots[i] * own_root) * unit);
-                    let (moves, trend) = ((target - radius).abs() > still * unit, target - targets[i]);
-                    // An edge that has overshot gets no momentum.
-                    let lead = if trend * (target - radius) > 0.0 { momentum * trend } else { 0.0 };
-                    (radii[i], targets[i]) =
-                        (if moves { (target + lead).clip(0.0, penalties[i]) } else { radius }, target);
-                    changes[i] = if moves { (target - radius).abs() / unit } else { 0.0 };
-                    count += u32::from(moves);
+                    let penalty = ramp.penalty(radius[i], edges[i].abs() * units[i] * own_unit);
+                    (beta[i], lower[i], upper[i]) =
+                        (edges[i] * roots[i] * own_spread, centre[i] - penalty, centre[i] + penalty);
                 }
-                count
             },
-        )
+        );
     }
 
-    /// Solves every column, and then those around which most has changed since. False if that breaks down.
-    fn visit_disturbed(
-        &mut self,
-        dual_box: &mut LeanBox<f32>,
-        DualState { covariance, coefficients }: &mut DualState<f32>,
-        max_visits: usize,
-        runtime: &Runtime,
-    ) -> Result<bool> {
-        let (size, centres) = (dual_box.size(), dual_box.centres(0));
-        let (mut kernel, mut fitted, mut disturbances) = (Lasso::new(size), Aligned::zeros(size), vec![1.0_f32; size]);
-        let effort = Effort { relative: LAST_PASS, absolute: (self.still.widen() / 10.0).powi(2), max_passes: 30 };
-        let (mut visits, mut largest) = (0, 1.0);
-        while visits < max_visits && largest > self.still {
-            for (j, beta) in coefficients.iter_mut().enumerate() {
-                if disturbances[j] < self.still.max(URGENT * largest) {
-                    continue;
+    /// Sets row and column `j` of `W` from its coefficients, and notes whom that disturbs.
+    fn write(&mut self, j: usize) {
+        let fitted = &mut self.column.fitted;
+        fitted[j] = 1.0;
+        let limits = self.centre.column(j).iter().zip(self.radius.column(j));
+        let entries = self.covariance.column_mut(j).iter_mut().zip(self.disturbance.iter_mut());
+        let targets = fitted.iter().zip(limits);
+        vectorised(
+            #[inline(always)]
+            move || {
+                for ((w, disturbance), (&fitted, (&centre, &radius))) in entries.zip(targets) {
+                    *disturbance = (fitted - *w).abs().clip(*disturbance, f32::INFINITY);
+                    *w = fitted.clip(centre - radius, centre + radius).flush();
                 }
-                runtime.check()?;
-                let intervals = dual_box.column(j, 0, &centres);
-                let model = Model { gram: covariance, j, guess: covariance.column(j), intervals, origin: None };
-                kernel.solve(model, beta, &mut fitted, effort, visits as u64);
-                let theta = (1.0 - beta.dot(&fitted)).recip();
-                if !(theta > 0.0 && theta.is_finite()) {
-                    return Ok(false);
-                }
-                let entries = covariance.column_mut(j).iter_mut().zip(&mut disturbances).zip(fitted.iter());
-                for (((w, moved), fitted), (centre, radius)) in
-                    entries.zip(intervals.centre.iter().zip(intervals.radius))
-                {
-                    let new = fitted.clip(centre - radius, centre + radius).flush();
-                    *moved = (new - std::mem::replace(w, new)).abs().clip(*moved, f32::INFINITY);
-                }
-                (covariance[(j, j)], self.roots[j], disturbances[j], visits) = (1.0, theta.sqrt(), 0.0, visits + 1);
-                covariance.mirror_columns(j, 1);
+            },
+        );
+        self.covariance.mirror_columns(j, 1);
+    }
 
-                let radii = dual_box.radii_mut();
-                self.follow(j, beta.entries().map(|(i, beta)| (i, beta * theta)), 0.0, radii);
-                for (i, &change) in self.changes.iter().enumerate().filter(|&(_, &change)| change > 0.0) {
-                    radii[(j, i)] = radii[(i, j)];
-                    [disturbances[i], disturbances[j]] = [i, j].map(|end| disturbances[end].max(change));
-                }
+    fn precision(&self) -> SparseSymmetric {
+        let mut neighbours = Vec::new();
+        SparseSymmetric::from_columns(self.roots.len(), |j, matrix| {
+            let (partial_cors, root) = (self.partial_cors.column(j), f64::from(self.roots[j]));
+            matrix.push(j, root * root);
+            select([partial_cors], &mut neighbours, |[edge]| edge != 0.0);
+            for i in neighbours.drain(..).map(|i| i as usize) {
+                matrix.push(i, -f64::from(partial_cors[i]) * (f64::from(self.roots[i]) * root));
             }
-            largest = disturbances.iter().copied().fold(0.0, f32::max);
+        })
+    }
+}
+
+impl Column {
+    /// Coordinate descent. Gives the largest change of a coefficient.
+    fn solve(&mut self, covariance: &Square<f32>, pass_ratio: f32) -> f32 {
+        let Self { active, beta, lower, upper, fitted, order, shuffler, gram, product } = self;
+        let (is_whole, mut most) = (WHOLE_FROM * active.len() > covariance.size(), 0.0_f32);
+        order.clear();
+        let (matrix, product) = if is_whole {
+            order.extend_from_slice(active);
+            multiply(fitted, covariance, beta, active);
+            (covariance, &mut fitted[..])
+        } else {
+            order.extend(0..active.len() as u32);
+            gram.gather(covariance, active);
+            let product = &mut product[..gram.stride()];
+            product.fill(0.0);
+            add_product(product, gram, order, |n| beta[active[n] as usize]);
+            (&*gram, product)
+        };
+        for _ in 0..MAX_PASSES {
+            let mut largest = 0.0_f32;
+            shuffler.shuffle(order);
+            descend(
+                matrix,
+                order,
+                product,
+                #[inline(always)]
+                |n, product, _| {
+                    let i = if is_whole { n } else { active[n] as usize };
+                    let change = (-beta[i]).clip(lower[i] - product, upper[i] - product);
+                    beta[i] += change;
+                    largest = if change.abs() > largest { change.abs() } else { largest };
+                    change
+                },
+            );
+            most = most.max(largest);
+            if largest <= pass_ratio * most {
+                break;
+            }
         }
-        Ok(true)
+        if !is_whole {
+            multiply(fitted, covariance, beta, active);
+        }
+        most
     }
 }

@@ -103,15 +103,6 @@ impl<'a, T: Real> LeanBox<'a, T> {
         self.data().is_none()
     }
 
-    /// The radii as a matrix, for a caller that changes the penalties as it goes.
-    pub fn radii_mut(&mut self) -> &mut Square<T> {
-        if let Radius::Product(factors) = &self.radius {
-            self.radius = Radius::Stored(Square::from_fn(self.size(), |i, j| factors[i] * factors[j]));
-        }
-        let Radius::Stored(radii) = &mut self.radius else { unreachable!("they have just been stored") };
-        radii
-    }
-
     /// Room to [`load`](Self::load) so many columns.
     pub fn centres(&self, count: usize) -> Centres<T> {
         Centres(memory::zeros(if self.is_stored() { 0 } else { count * padded(self.size()) }))

@@ -19,7 +19,7 @@ use crate::linalg::vector::{dot, squared_distance};
 use crate::problem::DenseBox;
 use crate::runtime::Runtime;
 use quick::{BETA_WEIGHT, COLUMNS_PER_FAILURE};
-pub use quick::{Batches, DualState, QuickGlasso, working_precision};
+pub use quick::{Batches, DualState, QuickGlasso};
 
 /// Descent only has to find the support, as the active set method finishes.
 const EFFORT: Effort = Effort { relative: 1e-4, absolute: f64::EPSILON * f64::EPSILON, max_passes: 20 };

@@ -5,8 +5,6 @@ mod dense;
 mod sparse;
 mod steps;
 
-use std::ops::Deref;
-
 use crate::certificate::{Evidence, refined_distance};
 use crate::error::Result;
 use crate::linalg::matrix::{SparseColumn, SparseSymmetric, Square};
@@ -39,7 +37,7 @@ impl<T: Real> DualState<T> {
 }
 
 /// The average of the working precision, in which each column is from its own last update, and its transpose.
-pub fn working_precision<T: Real>(coefficients: &[SparseColumn<T>], diagonal: &[f64]) -> SparseSymmetric {
+fn working_precision<T: Real>(coefficients: &[SparseColumn<T>], diagonal: &[f64]) -> SparseSymmetric {
     let column = |j: usize| coefficients[j].entries().map(move |(i, beta)| (i, -beta.widen() * diagonal[j]));
     SparseSymmetric::averaged(diagonal, column)
 }
@@ -64,33 +62,37 @@ enum Form<T> {
     Dense(DenseBatches<T>),
 }
 
-/// `B` refers to its [`LeanBox`], whose radii may be changed between sweeps.
-pub struct QuickGlasso<B, T> {
-    pub dual_box: B,
+pub struct QuickGlasso<'a, T> {
+    dual_box: &'a LeanBox<'a, T>,
     covariance: Square<T>,
     form: Form<T>,
     steps: Steps,
 }
 
-impl<'a, T: Real, B: Deref<Target = LeanBox<'a, T>>> QuickGlasso<B, T> {
+impl<'a, T: Real> QuickGlasso<'a, T> {
     /// Starts from the regression coefficients of a precision matrix.
-    pub fn new(dual_box: B, covariance: Square<T>, start: &SparseSymmetric, runtime: &Runtime) -> Self {
+    pub fn new(
+        dual_box: &'a LeanBox<'a, T>,
+        covariance: Square<T>,
+        start: &SparseSymmetric,
+        runtime: &Runtime,
+    ) -> Self {
         let size = dual_box.size();
         let regression = |j: usize| {
             let factor = start.column(j).find(|&(i, _)| i == j).map_or(0.0, |(_, theta)| -theta.recip());
             start.column(j).map(move |(i, theta)| (i, if i == j { 0.0 } else { factor * theta }))
         };
-        let form = if suits_dense(&dual_box, start.nonzeros() - size) {
+        let form = if suits_dense(dual_box, start.nonzeros() - size) {
             Form::Dense(DenseBatches::new(size, regression))
         } else {
             let coefficients = (0..size).map(|j| SparseColumn::from_entries(regression(j))).collect();
-            Form::Sparse(SparseBatches::new(&dual_box, coefficients, Batches::Yes, runtime), Batches::Yes)
+            Form::Sparse(SparseBatches::new(dual_box, coefficients, Batches::Yes, runtime), Batches::Yes)
         };
         Self { dual_box, covariance, form, steps: Steps::new(size) }
     }
 
-    pub fn resume(dual_box: B, state: DualState<T>, batches: Batches, runtime: &Runtime) -> Self {
-        let form = Form::Sparse(SparseBatches::new(&dual_box, state.coefficients, batches, runtime), batches);
+    pub fn resume(dual_box: &'a LeanBox<'a, T>, state: DualState<T>, batches: Batches, runtime: &Runtime) -> Self {
+        let form = Form::Sparse(SparseBatches::new(dual_box, state.coefficients, batches, runtime), batches);
         Self { steps: Steps::new(dual_box.size()), dual_box, covariance: state.covariance, form }
     }
 
@@ -104,13 +106,9 @@ impl<'a, T: Real, B: Deref<Target = LeanBox<'a, T>>> QuickGlasso<B, T> {
         DualState { covariance: self.covariance, coefficients }
     }
 
-    pub fn is_dense(&self) -> bool {
-        matches!(self.form, Form::Dense(_))
-    }
-
     fn fill_in_if_dense(&mut self) {
         let Form::Sparse(SparseBatches { coefficients, .. }, Batches::Yes) = &self.form else { return };
-        if suits_dense(&self.dual_box, coefficients.iter().map(SparseColumn::nonzeros).sum()) {
+        if suits_dense(self.dual_box, coefficients.iter().map(SparseColumn::nonzeros).sum()) {
             let column = |j: usize| coefficients[j].entries().map(|(i, beta)| (i, beta.widen()));
             self.form = Form::Dense(DenseBatches::new(coefficients.len(), column));
         }
@@ -122,7 +120,7 @@ fn suits_dense<T: Real>(dual_box: &LeanBox<T>, nonzeros: usize) -> bool {
     dual_box.is_stored() && COST_ALONE * (nonzeros + OVERHEAD_ALONE * size) > size * size
 }
 
-impl<'a, T: Real, B: Deref<Target = LeanBox<'a, T>>> Solver for QuickGlasso<B, T> {
+impl<T: Real> Solver for QuickGlasso<'_, T> {
     fn sweep(&mut self, runtime: &Runtime) -> Result<f64> {
         self.fill_in_if_dense();
         let Self { dual_box, covariance, form, steps } = self;
@@ -141,7 +139,7 @@ impl<'a, T: Real, B: Deref<Target = LeanBox<'a, T>>> Solver for QuickGlasso<B, T
     }
 
     fn evidence(&self, precision: &SparseSymmetric, room: f64, runtime: &Runtime) -> Result<Evidence<'_>> {
-        let distance = refined_distance(&self.dual_box, precision, &self.covariance, room, runtime)?;
+        let distance = refined_distance(self.dual_box, precision, &self.covariance, room, runtime)?;
         Ok(distance.map_or(Evidence::None, Evidence::Distance))
     }
 

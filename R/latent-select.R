@@ -12,6 +12,17 @@ chance_excess <- function(p, n) 1.1 * (1 + sqrt(p / n))^2
 # A factor must gain more than chance would, as it also takes up edges that are too weak to be found.
 factor_price <- function(p, n) 1.75 * factor_gain(chance_excess(p, n))
 
+# Twice the length of a code for which pairs are edges and for their values. An edge thus costs less in a dense graph,
+# which one price for all would give up for factors. Among few variables, partial correlations are larger and cost more.
+graph_price <- function(edges, p, n) {
+  pairs <- choose(p, 2)
+  value_price <- max(log(n / 20) + 1.5 * log(30 / min(p, 30)), 1)
+  2 * lchoose(pairs, min(edges, pairs %/% 2)) + edges * value_price
+}
+
+# Where the two accounts are close, the plain network is the safer: factors take true edges with them.
+beats_plain <- function(model, plain, p) model$score + 0.5 * p * model$count < plain$score
+
 # With more, a model without any edge has as many parameters as S (Ledermann 1937).
 most_factors <- function(p, n) max(min(ceiling(p + (1 - sqrt(8 * p + 1)) / 2) - 1, floor(n / 2) - 1), 0)
 
@@ -46,7 +57,8 @@ find_factors <- function(input, count, plan, threads, progress = FALSE) {
     factor_turn(input, evidence, precision, count, plan, threads, report)
   }
   best <- if (is.null(count)) {
-    count_factors(start, turn, most_factors(input$p, input$n), input$s, evidence$n, threads)
+    counted <- count_factors(start, turn, input$s, evidence$n, threads)
+    factors_or_none(counted, turn, input$s, evidence$n, threads)
   } else {
     settle_factors(turn(start$precision, count), turn)
   }
@@ -77,7 +89,7 @@ convex_start <- function(input, threads) {
 }
 
 # The `network` beside the `count` best factors for a `precision`, the `warnings` that came with it, and a `score` that
-# is lower for a better model. An edge costs what it does in the starting graph, and a factor has its price.
+# is lower for a better model.
 factor_turn <- function(input, evidence, precision, count, plan, threads, progress) {
   n <- evidence$n
   left <- replace(input, "s", list(without_factors(input$s, precision, count, n, threads)))
@@ -86,8 +98,7 @@ factor_turn <- function(input, evidence, precision, count, plan, threads, progre
   if (!is.null(searched$error)) stop(searched$error)
   found <- refit_beside_factors(searched$value, input$s, count, threads, 0.1 / n / input$p, steps_in_a_turn)
   if (!is.null(found$failure)) refit_failure(found$failure, input, factor_remedy)
-  edge_cost <- log(n) + 4 * starting_gamma * log(input$p)
-  score <- n * (found$objective + count * factor_price(input$p, n)) + edge_cost * found$network$edges
+  score <- n * (found$objective + count * factor_price(input$p, n)) + graph_price(found$network$edges, input$p, n)
   list(
     network = found$network, precision = found$network$precisions[[1L]], count = count, score = score,
     warnings = searched$warnings
@@ -122,15 +133,24 @@ fewer_factors <- function(count, first) {
   if (count > 0) unique(c(if (count < 0.6 * first) 0, count - ceiling(count / 4), count - 1))
 }
 
+# How many factors would be worth their price beside a `precision`.
+worthwhile_factors <- function(precision, s, n, threads) {
+  excess <- excess_directions(s, precision, 1.2 * chance_excess(nrow(s), n), threads)$values
+  min(sum(factor_gain(excess) > factor_price(nrow(s), n)), most_factors(nrow(s), n))
+}
+
+# A settled model, with as many factors as are worthwhile after one turn from the `start`.
+first_factors <- function(start, turn, s, n, threads) {
+  rough <- turn(start$precision, min(start$rank, most_factors(nrow(s), n)))
+  count <- worthwhile_factors(rough$precision, s, n, threads)
+  settle_factors(if (count == rough$count) rough else turn(rough$precision, count), turn)
+}
+
 # The best model among its neighbours in the number of factors.
-count_factors <- function(start, turn, most, s, n, threads) {
-  worth_their_price <- function() {
-    excess <- excess_directions(s, best$precision, 1.2 * chance_excess(nrow(s), n), threads)$values
-    min(sum(factor_gain(excess) > factor_price(nrow(s), n)), most)
-  }
-  best <- turn(start$precision, min(start$rank, most))
-  first <- worth_their_price()
-  best <- settle_factors(if (first == best$count) best else turn(best$precision, first), turn)
+count_factors <- function(start, turn, s, n, threads) {
+  most <- most_factors(nrow(s), n)
+  best <- first_factors(start, turn, s, n, threads)
+  first <- best$count
   tried <- paste(first, FALSE)
   improves <- function(count, afresh = FALSE) {
     if (any(count > most, count == best$count, paste(count, afresh) %in% tried)) return(FALSE)
@@ -142,8 +162,16 @@ count_factors <- function(start, turn, most, s, n, threads) {
   can_do_with <- function(count) !is_too_few(count, s, best$precision, n, threads) && improves(count)
   repeat {
     count <- best$count
-    if (improves(worth_their_price()) || !is.null(Find(can_do_with, fewer_factors(count, first)))) next
+    if (improves(worthwhile_factors(best$precision, s, n, threads))) next
+    if (!is.null(Find(can_do_with, fewer_factors(count, first)))) next
     # A network absorbs the factors that it was not given, so one more is sought from the start.
     if (!improves(count + 1, afresh = TRUE)) return(best)
   }
+}
+
+# The `best` model, unless none of its factors is needed. Dropping them one by one need not show that.
+factors_or_none <- function(best, turn, s, n, threads) {
+  if (best$count == 0 || is_too_few(0, s, best$precision, n, threads)) return(best)
+  plain <- turn(best$precision, 0)
+  if (beats_plain(best, plain, nrow(s))) best else plain
 }

@@ -1,5 +1,5 @@
 # Whether a plain network shows clear signs of hidden factors. A dominant eigenvalue is not one, as chains and hubs have
-# those too. So this tries the first turn of select_factors(), on few enough variables for print().
+# those too. So this tries the first turns of select_factors(), on few enough variables for print().
 
 most_probed <- 80L
 
@@ -24,8 +24,9 @@ share_due_to_factors <- function(network) {
   start <- convex_start(input, 1L)
   if (start$rank == 0L) return(0)
   plan <- network_plan(input, network_arguments("select_network", tol = 1e-5), 0.65, 1L)
-  turn <- function(count) factor_turn(input, input["n"], start$precision, count, plan, 1L, FALSE)
-  beside <- turn(min(start$rank, most_factors(input$p, input$n)))
-  plain <- turn(0)
-  if (beside$score < plain$score) 1 - beside$network$edges / plain$network$edges else 0
+  turn <- function(precision, count) factor_turn(input, input["n"], precision, count, plan, 1L, FALSE)
+  beside <- first_factors(start, turn, input$s, input$n, 1L)
+  if (beside$count == 0) return(0)
+  plain <- turn(start$precision, 0)
+  if (beats_plain(beside, plain, input$p)) 1 - beside$network$edges / plain$network$edges else 0
 }

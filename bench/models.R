@@ -164,8 +164,8 @@ bench_selections <- function(settings) {
   for (case in split(groups, seq_len(nrow(groups)))) {
     measured("groups", as.list(case), function() do.call(recover_groups, c(judges, case)))
   }
-  factors <- data.frame(p = c(100, 50, 50, 200, 100, 100, 50), n = c(1000, 500, 2000, 500, 100, 1000, 200))
-  factors$factors <- c(3, 1, 5, 5, 2, 0, 0)
+  factors <- data.frame(p = c(100, 50, 50, 200, 100, 15, 100, 50), n = c(1000, 500, 2000, 500, 100, 500, 1000, 200))
+  factors$factors <- c(3, 1, 5, 5, 2, 2, 0, 0)
   for (case in split(factors, seq_len(nrow(factors)))) {
     draw <- function() recover_factors(judges$random_precisions(case$p, 1)[[1]], case$n, case$factors)
     measured("factors", c(truth = "Random", case), draw)

@@ -1,6 +1,6 @@
 test_that("each subsample gets the network beside as many factors as all the rows have", {
-  x <- known_factors(12, 500, 1, strength = 2)$x
-  network <- function(rows, factors) as.matrix(select_network(x[rows, ], factors = factors))[upper.tri(diag(12))]
+  x <- known_factors(20, 500, 1, strength = 2)$x
+  network <- function(rows, factors) as.matrix(select_network(x[rows, ], factors = factors))[upper.tri(diag(20))]
   found <- seeded_call(node_stability, list(x, recipe = "select_network", factors = "auto", resamples = 2, drop = 0.3))
   expected <- withr::with_seed(1, replicate(2, network(sample.int(500, 350), 1)))
   expect_equal(found$correlations$edge, c(stats::cor(expected, network(1:500, "auto"))), tolerance = 1e-6)

@@ -150,6 +150,17 @@ test_that("without a factor, the network is the plain one and no hint is given",
   expect_identical(precision(select_network(x, factors = 0)), precision(plain))
 })
 
+test_that("a dense network of weak edges is not given up for factors", {
+  for (seed in 1:3) {
+    set.seed(seed)
+    edges <- matrix(rbinom(25^2, 1, 0.5) * runif(25^2, 0.4, 1) * sample(c(-1, 1), 25^2, TRUE), 25) * upper.tri(diag(25))
+    theta <- edges + t(edges)
+    x <- rows_with_covariance(300, solve(theta + diag(0.2 - min(eigen(theta)$values), 25)))
+    expect_identical(ncol(select_network(x, factors = "auto")$loadings), 0L)
+    expect_no_match(capture_output(print(select_network(x))), "hidden")
+  }
+})
+
 test_that("what cannot be done is refused", {
   refused <- function(code, words) expect_error(code, words, class = "glassox_input_error")
   refused(select_network(iris, by = "Species", factors = 1), "cannot be combined")

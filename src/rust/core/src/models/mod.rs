@@ -1,6 +1,5 @@
 //! The siblings of the plain model: several groups, and hidden factors.
 
-mod anderson;
 mod joint;
 mod latent;
 mod pace;

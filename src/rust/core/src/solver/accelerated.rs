@@ -2,34 +2,20 @@
 //! directions. Before a sweep, this jumps to the mix of the last few results that would have moved least, provided that
 //! the jump improves the method's own objective.
 
-use std::collections::VecDeque;
-
-use faer::Mat;
-
+use super::anderson::Anderson;
 use super::{Solver, objective_limit};
 use crate::certificate::objective;
 use crate::error::Result;
-use crate::linalg::factor::{cholesky_in_place, solve_with_root};
 use crate::linalg::matrix::{SparseSymmetric, Square};
 use crate::linalg::real::Real;
-use crate::linalg::vector::dot;
 use crate::problem::DenseBox;
 use crate::runtime::Runtime;
 
-/// The memory for past sweeps, and the most that are kept.
+/// The memory for past sweeps.
 const MEMORY_BYTES: usize = 200_000_000;
-const DEEPEST: usize = 30;
 /// Sweeps are slow if this many of them leave over this fraction of the step.
 const WINDOW: usize = 5;
 const SLOW_FRACTION: f64 = 0.2;
-
-/// Where a sweep ended, and how far it moved.
-struct Past {
-    result: State,
-    movement: Square<f64>,
-    /// The inner products of the movement with itself and with those before it, latest first.
-    products: Vec<f64>,
-}
 
 /// A solver's iterate, and then any matrices that must stay in step with it.
 pub type State = Vec<Square<f64>>;
@@ -79,45 +65,26 @@ enum Phase {
 pub struct Accelerated<S> {
     pub solver: S,
     phase: Phase,
-    past: VecDeque<Past>,
+    past: Anderson,
     /// The objective of the solver's iterate, if the last sweep computed it.
     known_objective: Option<f64>,
 }
 
 impl<S: Mixable> Accelerated<S> {
     pub fn at_once(solver: S) -> Self {
-        Self { solver, phase: Phase::Mixing, past: VecDeque::new(), known_objective: None }
+        Self { solver, phase: Phase::Mixing, past: Anderson::new(1), known_objective: None }
     }
 
     pub fn when_slow(solver: S) -> Self {
         Self { phase: Phase::Plain(Vec::new()), ..Self::at_once(solver) }
     }
 
-    /// The weights, which add up to one, of the shortest mix of the past movements.
-    fn weights(&self) -> Option<Vec<f64>> {
-        let count = self.past.len();
-        let product = |a: usize, b: usize| self.past[a].products[a - b];
-        // The movements are nearly parallel, so a small ridge keeps this solvable.
-        let mut gram = Mat::from_fn(count, count, |a, b| {
-            if a < b { 0.0 } else { product(a, b) * if a == b { 1.0 + 1e-10 } else { 1.0 } }
-        });
-        cholesky_in_place(gram.as_mut()).then(|| {
-            let mut weights = vec![1.0; count];
-            solve_with_root(gram.as_ref(), &mut weights);
-            weights.iter().map(|weight| weight / weights.iter().sum::<f64>()).collect()
-        })
-    }
-
     /// Says whether it found a mix whose objective is under `limit`, and moved there.
     fn jump(&mut self, limit: f64, runtime: &Runtime) -> Result<bool> {
-        let (Some(weights), Some(last)) = (self.weights(), self.past.back()) else { return Ok(false) };
         for fraction in [1.0, 0.5, 0.2] {
-            let mut mixed = last.result.clone();
-            for (past, weight) in self.past.iter().zip(&weights) {
-                for (mixed, (past, last)) in mixed.iter_mut().zip(past.result.iter().zip(&last.result)) {
-                    let values = mixed.values_mut().iter_mut().zip(past.values().iter().zip(last.values()));
-                    values.for_each(|(mixed, (past, last))| *mixed += fraction * weight * (past - last));
-                }
+            let mut mixed = self.solver.state();
+            if !self.past.mix(fraction, mixed.iter_mut().map(Square::values_mut)) {
+                break;
             }
             if self.solver.admit(&mut mixed[0], runtime)? < limit {
                 self.solver.set_state(mixed);
@@ -139,9 +106,14 @@ impl<S: Mixable> Accelerated<S> {
             self.known_objective = Some(objective);
         } else {
             let mut state = self.solver.state();
-            state[0] = self.past.pop_back().map_or_else(before, |mut last| last.result.swap_remove(0));
+            if self.past.held() == 0 {
+                state[0] = before();
+            } else {
+                let length = state[0].values().len();
+                state[0].values_mut().copy_from_slice(&self.past.last_result()[..length]);
+            }
             self.solver.set_state(state);
-            self.past.clear();
+            self.past.forget();
         }
         Ok(())
     }
@@ -158,9 +130,9 @@ impl<S: Mixable> Accelerated<S> {
 
     fn jump_and_sweep(&mut self, runtime: &Runtime) -> Result<f64> {
         let limit = self.limit(runtime)?;
-        if self.past.len() > 1 && !self.jump(limit, runtime)? {
+        if self.past.held() > 1 && !self.jump(limit, runtime)? {
             // The past has misled, most likely because the support has changed since.
-            self.past.drain(..self.past.len() - 1);
+            self.past.forget_all_but_last();
         }
         let before = self.solver.state().swap_remove(0);
         let step = self.solver.repeat_sweep(runtime)?;
@@ -174,16 +146,15 @@ impl<S: Mixable> Accelerated<S> {
     /// Adds the sweep that started `before` to the past.
     fn remember(&mut self, before: Square<f64>) {
         let (result, mut movement) = (self.solver.state(), before);
-        let depth = (MEMORY_BYTES / (8 * (result.len() + 1) * movement.size().pow(2))).min(DEEPEST);
+        let depth = MEMORY_BYTES / (8 * (result.len() + 1) * movement.size().pow(2));
         if depth < 2 {
             self.phase = Phase::TooLarge;
             return;
+        } else if self.past.held() == 0 {
+            self.past = Anderson::new(depth);
         }
-        self.past.drain(..self.past.len().saturating_sub(depth - 1));
         movement.values_mut().iter_mut().zip(result[0].values()).for_each(|(before, after)| *before = after - *before);
-        let others = [&movement].into_iter().chain(self.past.iter().rev().map(|past| &past.movement));
-        let products = others.map(|other| dot(movement.values(), other.values())).collect();
-        self.past.push_back(Past { result, movement, products });
+        self.past.remember(result.iter().map(Square::values), movement.values());
     }
 }
 

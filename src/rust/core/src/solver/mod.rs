@@ -2,6 +2,7 @@
 //! [`Subproblem`](crate::problem::Subproblem), where `w_22 = 1`.
 
 pub mod accelerated;
+pub mod anderson;
 pub mod dpglasso;
 pub mod glasso;
 pub mod newton;

@@ -9,8 +9,8 @@ use super::penalty::Term;
 use crate::error::Result;
 use crate::linalg::matrix::{Aligned, Square, padded};
 use crate::linalg::vector::{LANES, add_product, inline_sum_pairs, vectorised};
-use crate::models::anderson::Anderson;
 use crate::runtime::Runtime;
+use crate::solver::anderson::Anderson;
 
 const MOST_PASSES: usize = 300;
 /// Fewer are slow beside a dominant factor, and more cost what they save.
@@ -113,8 +113,8 @@ impl<'a> ColumnSolver<'a> {
             }
             runtime.check()?;
             self.movement.iter_mut().zip(&self.state[..unknowns]).for_each(|(before, after)| *before -= after);
-            self.anderson.remember(&self.state[..length], &self.movement[..unknowns]);
-            is_mixed = self.anderson.mix(&mut self.state[..length]);
+            self.anderson.remember([&self.state[..length]], &self.movement[..unknowns]);
+            is_mixed = self.anderson.mix(1.0, [&mut self.state[..length]]);
             if !self.state[diagonal].iter().all(|&d| d > 0.0) {
                 self.state[..length].copy_from_slice(self.anderson.last_result());
                 is_mixed = false;

@@ -11,7 +11,6 @@ mod spectrum;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 
-use super::anderson::Anderson;
 use super::pace::Pace;
 use crate::error::{Error, Result};
 use crate::linalg::factor::{Factor, mirror_lower};
@@ -19,6 +18,7 @@ use crate::linalg::matrix::{Packed, SparseSymmetric, Square};
 use crate::path::{Grid, Point, walk_path};
 use crate::problem::{Covariance, Penalty, Problem, Settings, log_det_shift};
 use crate::runtime::{Host, Runtime};
+use crate::solver::anderson::Anderson;
 use certificate::{LatentCertificate, certify};
 use spectrum::{Pencil, Spectrum};
 
@@ -179,8 +179,8 @@ impl Alternation<'_> {
             let rows = column.iter_mut().zip(target.column(j)).zip(&self.scale);
             rows.for_each(|((moved, target), scale)| *moved = (target - *moved) * (scale * self.scale[j]));
         }
-        let step = anderson.remember(target.values(), fitted.values()) / self.scale.len() as f64;
-        let is_mixed = anderson.mix(fitted.values_mut());
+        let step = anderson.remember([target.values()], fitted.values()) / self.scale.len() as f64;
+        let is_mixed = anderson.mix(1.0, [fitted.values_mut()]);
         if !is_mixed {
             *fitted = target;
         }

@@ -119,19 +119,13 @@ graph_of_keys <- function(keys, p) pack_entries(key_pairs(keys, p), rep.int(1, l
 # The maximum likelihood estimate on the graph of these `keys`, as a plain fit. A small group may need a ridge for that.
 refit_group <- function(keys, input, settings, threads, call) {
   settings[c("penalty", "shape")] <- penalty_settings("lasso", NULL)[c("penalty", "shape")]
-  at_fault <- NULL
-  for (ridge in network_ridges) {
+  refitted <- with_least_ridge(input, settings, function(ridge) {
     problem <- list(S = input[["s"]], z = input$z, settings = settings, ridge = ridge)
-    refitted <- refit_graphs(problem, threads, FALSE, list(graph_of_keys(keys, input$p)))[[1L]]
-    failure <- refitted$failure
-    if (is.null(failure)) break
-    if (failure$kind != "unbounded" || ridge == max(network_ridges)) refit_failure(failure, input, network_remedy)
-    if (is.null(at_fault)) at_fault <- failure$variables
-  }
-  if (ridge > 0) warn_of_ridge(ridge, at_fault, input, settings)
+    c(refit_graphs(problem, threads, FALSE, list(graph_of_keys(keys, input$p)))[[1L]], ridge = ridge)
+  })
   fit <- new_fit(refitted, input, settings, call)
   if (!fit$converged) warn_refit_stopped(refitted, fit, network_remedy)
-  fit$ridge <- if (ridge > 0) ridge
+  fit$ridge <- if (refitted$ridge > 0) refitted$ridge
   fit
 }
 

@@ -20,23 +20,30 @@ find_network <- function(input, plan, threads, progress = FALSE) {
   bar <- progress_bar(progress, "Finding the network")
   on.exit(bar$close())
   pilot <- replace(input, "n", pair_evidence(input, NULL, threads)$n)
+  network <- with_least_ridge(input, plan$settings, function(ridge) {
+    start <- starting_graph(pilot, plan, ridge, threads, progress_stage(bar$update, 0, 0.25))
+    if (!is.null(start$failure)) return(start)
+    start$n <- start$path$n <- input$n
+    search_network(start, input, plan, threads, progress_stage(bar$update, 0.25, 1))
+  }, bar$close)
+  network$criterion[c("recipe", "threshold")] <- list(TRUE, plan$threshold)
+  class(network) <- network_classes
+  network
+}
+
+# The result of `work(ridge)` for the least ridge at which it has no `failure`. It is `done()` before any warning.
+with_least_ridge <- function(input, settings, work, done = function() NULL) {
   at_fault <- NULL
   for (ridge in network_ridges) {
-    network <- starting_graph(pilot, plan, ridge, threads, progress_stage(bar$update, 0, 0.25))
-    if (is.null(network$failure)) {
-      network$n <- network$path$n <- input$n
-      network <- search_network(network, input, plan, threads, progress_stage(bar$update, 0.25, 1))
-    }
-    failure <- network$failure
+    result <- work(ridge)
+    failure <- result$failure
     if (is.null(failure)) break
     if (failure$kind != "unbounded" || ridge == max(network_ridges)) refit_failure(failure, input, network_remedy)
     if (is.null(at_fault)) at_fault <- failure$variables
   }
-  bar$close()
-  if (ridge > 0) warn_of_ridge(ridge, at_fault, input, plan$settings)
-  network$criterion[c("recipe", "threshold")] <- list(TRUE, plan$threshold)
-  class(network) <- network_classes
-  network
+  done()
+  if (ridge > 0) warn_of_ridge(ridge, at_fault, input, settings)
+  result
 }
 
 warn_of_ridge <- function(ridge, at_fault, input, settings) {

@@ -132,11 +132,21 @@ find_levels <- function(x, identifiers) {
   steps <- steps[, slow, drop = FALSE]
   undoing <- means(steps[-1L, , drop = FALSE] * steps[-nrow(steps), , drop = FALSE]) / means(steps^2)
   walks <- slow[which(means(steps > 0) > 0.1 & means(steps < 0) > 0.1 & undoing > -0.25)]
-  if (length(walks) < 2L) return(NULL)
+  if (length(walks) < 2L || any(is_sorted_in_groups(steps))) return(NULL)
   suspicion(
     walks, x, "prices, or other levels that wander over time. Such series seem related even when they are not. Use ",
     "returns or differences, as from diff(log(x)), or give the previous row's values as `covariates`."
   )
+}
+
+# For each column of `steps`, whether they all go one way, but for a few jumps that undo much of that. Whatever goes with
+# such a column looks slow too.
+is_sorted_in_groups <- function(steps) {
+  total <- function(m) colSums(m, na.rm = TRUE)
+  rises <- function(d) {
+    total(d > 0) > nrow(d) / 2 & total(d < 0) < nrow(d) / 20 & total(pmax(-d, 0)) > 0.3 * total(pmax(d, 0))
+  }
+  rises(steps) | rises(-steps)
 }
 
 sum_remedy <- "The sum makes negative edges among the parts. Drop a large one, and take the others' log ratios to it."

@@ -31,6 +31,14 @@ test_that("prices are named, and neither their returns nor prices given their la
   expect_length(suspects_in(EuStockMarkets[-1, ], covariates = EuStockMarkets[-nrow(EuStockMarkets), ]), 0)
 })
 
+test_that("measurements sorted by size within groups are no prices, and a rising index does not hide prices", {
+  withr::local_seed(1)
+  size <- c(replicate(4, sort(stats::rnorm(50))))
+  expect_length(suspects_in(cbind(size, size + 0.1 * noise(200, 4), deparse.level = 0)), 0)
+  index <- cumsum(stats::rexp(nrow(EuStockMarkets)))
+  expect_setequal(suspects_in(data.frame(EuStockMarkets, index))$glassox_levels, colnames(EuStockMarkets))
+})
+
 test_that("totals, rounded means and shares of a whole are named", {
   items <- five_points()
   expect_identical(suspects_in(cbind(items, sum = rowSums(items))), list(glassox_total_score = "sum"))

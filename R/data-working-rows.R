@@ -24,7 +24,10 @@ as_working <- function(data, kind = "pearson") {
 scored_rows <- function(data, kind) as_working(without_covariates(with_scores(data, kind)))
 
 with_tails <- function(rows, tails) {
-  rows[c("weights", "counts", "tails")] <- list(rows$weights * tails$weights, TRUE, tails)
+  weights <- rows$weights * tails$weights
+  # The few values of a column may all be in outlying rows. Counted as under two rows, they could have no variance.
+  are_counts <- !anyNA(rows$x) || min(crossprod(weights, !is.na(rows$x))) >= 2
+  rows[c("weights", "counts", "tails")] <- list(weights, are_counts, tails)
   as_working(rows)
 }
 

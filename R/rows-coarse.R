@@ -22,7 +22,8 @@ harmful_coarse_columns <- function(data, rows, modal, threads) {
   p <- ncol(data$x)
   if (p < 3L || !any(is_coarse) || n < 8 * p || 40 * p^2 > memory_limit()) return(NULL)
   s <- pairwise_matrix(rows, list(correlation = "pearson", standardize = TRUE), threads)
-  theta <- tryCatch(chol2inv(chol(s)), error = function(condition) NULL)
+  # Some libraries factor a matrix with undefined correlations, and give no error.
+  theta <- if (!anyNA(s)) tryCatch(chol2inv(chol(s)), error = function(condition) NULL)
   if (is.null(theta)) return(NULL)
   errors <- 1 - ordinal_reliability(data$x[spaced_rows(data$x), , drop = FALSE], is_coarse)
   share <- artefact_share(theta, errors, n)

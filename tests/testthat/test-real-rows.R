@@ -39,6 +39,23 @@ test_that("heavy tails and skew make no edges out of noise, with many rows or fe
   }
 })
 
+test_that("a column whose few values are all in outlying rows keeps its variance", {
+  withr::local_seed(1)
+  x <- noise(200, 5) / sqrt(stats::rchisq(200, 3) / 3)
+  x <- cbind(x, replace(rep(NA, 200), order(-rowSums(x^2))[1:3], c(1, 2, 4)))
+  for (missing in c("pairwise", "em")) {
+    expect_true(all(is.finite(suppressWarnings(glassox(x, 0.5, correlation = "t", missing = missing))$S)))
+    net <- suppressWarnings(without_adapted(select_network(x, missing = missing)))
+    expect_true(is.finite(net$scale[6]) && net$scale[6] > 1)
+  }
+})
+
+test_that("columns that are never observed together are named, whichever library factors their correlations", {
+  x <- round(gaussian_data(400, band_precision(5)))
+  x[1:200, 1] <- x[201:400, 2] <- NA
+  expect_no_warning(expect_input_error(select_network(x, missing = "pairwise"), "have no correlation"))
+})
+
 test_that("leaving out stray rows gives the network of the others, and numbers them as the table does", {
   x <- shifted_rows(gaussian_data(400, band_precision(20)), 11:20)
   net <- without_adapted(select_network(x, case_weights = rep(0:1, c(5, 395))))

@@ -25,7 +25,24 @@ describe_fit.glassox_network <- function(fit) {
 
 describe_network_rows <- function(network) {
   evidence <- if (is.null(network$search)) network[["n"]] else network$search$n
-  describe_adaptation(network[["data"]]$departures, evidence, network[["n"]], network$variables)
+  sentences <- c(
+    describe_adaptation(network[["data"]]$departures, evidence, network[["n"]], network$variables),
+    describe_costly_gaps(network, evidence)
+  )
+  if (length(sentences) > 0L) paste(sentences, collapse = " ")
+}
+
+# The errors of correlations from different rows do not cancel in a partial correlation, so a few short columns can take
+# the evidence from all pairs. NULL unless pairwise deletion has lost half of it, and EM could be used instead.
+describe_costly_gaps <- function(network, evidence) {
+  departures <- network[["data"]]$departures
+  is_pairwise <- isTRUE(network[["data"]]$incomplete) && network$settings$missing == "pairwise"
+  suits_em <- network$settings$correlation %in% c("pearson", "t", if (!isTRUE(departures$is_named)) "npn")
+  if (!all(is_pairwise, suits_em, is.null(departures$memory), evidence < network[["n"]] / 2)) return(NULL)
+  paste(
+    "Pairwise deletion loses over half of the evidence here, and can make false edges. Use `missing = \"em\"`, or drop",
+    "the columns with the most gaps."
+  )
 }
 
 describe_search <- function(network) {

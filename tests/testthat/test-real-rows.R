@@ -50,6 +50,16 @@ test_that("a column whose few values are all in outlying rows keeps its variance
   }
 })
 
+test_that("gaps that take most of the evidence are named, with a remedy that brings it back", {
+  theta <- zapsmall(solve(stats::toeplitz(0.95^(0:19))))
+  x <- gaussian_data(300, theta)
+  x[-(1:50), seq(2, 20, 4)] <- NA
+  expect_message(pairwise <- select_network(x, missing = "pairwise"), "`missing = \"em\"`", class = "glassox_adapted")
+  expect_no_message(em <- select_network(x, missing = "em"))
+  expect_gt(recovered(em, theta)[["f1"]], max(0.85, recovered(pairwise, theta)[["f1"]]))
+  expect_no_message(select_network(replace(gaussian_data(200, band_precision(8)), 1:20, NA), missing = "pairwise"))
+})
+
 test_that("columns that are never observed together are named, whichever library factors their correlations", {
   x <- round(gaussian_data(400, band_precision(5)))
   x[1:200, 1] <- x[201:400, 2] <- NA

@@ -1,8 +1,8 @@
 # Chooses how to make S from rows that need not be Gaussian. The algorithms vignette describes the method.
 #
 # "Departures" are a list of what was found: the `df` of heavy tails, the positions of the columns that are `skewed` and
-# of those that are harmfully `coarse`, the numbers of the rows that are `strays`, and whether some column is `tied` in
-# most rows. All but the last are NULL if there is none.
+# of those that are harmfully `coarse`, the numbers of the rows that are `strays`. These are NULL if there is none. Two
+# flags say whether some column is `tied` in most rows, and whether most columns are `blunt`, as yes-or-no answers are.
 
 # Twice the log likelihood ratio that shows heavy tails. Gaussian rows reach it in under one table in a thousand.
 tail_evidence <- 10
@@ -16,6 +16,9 @@ skew_level <- 1e-3
 
 # A column that has one value in a larger share of its rows says little of how far out a row lies.
 largest_modal_share <- 2 / 3
+
+# A column is blunt if one value fills this share of it.
+least_blunt_share <- 0.45
 
 # As observations_input(), with the working `rows`, the `departures`, and the `nominal` size of the rows whatever `n`
 # becomes. Unless the correlation `is_named`, it is chosen. A resample is given the `departures` of all the rows.
@@ -55,6 +58,7 @@ examine_rows <- function(data, threads, known = NULL) {
   }
   coarse <- if (is.null(known)) harmful_coarse_columns(found$data, found$rows, modal, threads) else known$coarse
   found$departures$coarse <- coarse
+  found$departures$blunt <- mean(modal >= least_blunt_share) > 0.5
   found
 }
 

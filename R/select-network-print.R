@@ -74,7 +74,13 @@ describe_outcome <- function(network) {
   paste0(
     "By the edges' probabilities, which can be too sure, the number of false edges is about ",
     format_count(round(search$false)), " and of missed ones about ", format_count(round(search$missed)), ".",
-    if (search$missed > 0.25 * network$edges) " To miss fewer, lower `threshold`."
+    if (search$missed > 0.25 * network$edges) " To miss fewer, lower `threshold`.",
+    if (isTRUE(network[["data"]]$departures$blunt) && network$settings$correlation != "polychoric") {
+      paste(
+        " With answers this coarse, the false edges can be three times as many. `correlation = \"polychoric\"` has",
+        "fewer, and misses more."
+      )
+    }
   )
 }
 

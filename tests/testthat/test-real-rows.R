@@ -50,6 +50,14 @@ test_that("a column whose few values are all in outlying rows keeps its variance
   }
 })
 
+test_that("yes-or-no answers from few rows come with a caution on their count of false edges", {
+  x <- gaussian_data(150, band_precision(20))
+  shown <- function(x, ...) gsub("\\s+", " ", printed(without_adapted(select_network(x, ...))))
+  expect_match(shown(1 * (x > 0)), "answers this coarse")
+  expect_no_match(shown(1 * (x > 0), correlation = "polychoric"), "answers this coarse")
+  expect_no_match(shown(x), "answers this coarse")
+})
+
 test_that("gaps that take most of the evidence are named, with a remedy that brings it back", {
   theta <- zapsmall(solve(stats::toeplitz(0.95^(0:19))))
   x <- gaussian_data(300, theta)

@@ -139,8 +139,8 @@ find_levels <- function(x, identifiers) {
   )
 }
 
-# For each column of `steps`, whether they all go one way, but for a few jumps that undo much of that. Whatever goes with
-# such a column looks slow too.
+# For each column of `steps`, whether they all go one way, but for a few jumps that undo much of that. Whatever goes
+# with such a column looks slow too.
 is_sorted_in_groups <- function(steps) {
   total <- function(m) colSums(m, na.rm = TRUE)
   rises <- function(d) {

@@ -4,7 +4,7 @@ use super::trace::trace_with_rounding;
 use super::{Certificate, rounding_allowance};
 use crate::error::Result;
 use crate::linalg::factor::Factor;
-use crate::linalg::matrix::{SparseSymmetric, Square};
+use crate::linalg::matrix::SparseSymmetric;
 use crate::linalg::real::Real;
 use crate::linalg::vector::{combine, dot, vectorised};
 use crate::problem::{DenseBox, Subproblem};
@@ -18,9 +18,10 @@ pub fn certify(subproblem: &Subproblem, precision: SparseSymmetric, runtime: &Ru
         (factor.inverse(runtime)?, DenseBox::new(subproblem, runtime)?);
     snap(point.values_mut(), error.values_mut(), radius.values(), theta.values());
 
-    let mut product = Square::zeros(precision.size());
+    let mut product = radius;
     for (j, column) in product.columns_mut().enumerate() {
         let (rows, values) = (precision.rows(j), precision.values(j));
+        column.fill(0.0);
         combine(column, &error, rows.len(), |n| (rows[n] as usize, values[n]));
     }
     let magnitude = (dot(error.values(), error.values()) * dot(theta.values(), theta.values())).sqrt();

@@ -65,11 +65,7 @@ impl Point {
         let total = |value: &dyn Fn(&Solution) -> f64| solved.solutions.iter().map(value).sum::<f64>();
         let objective = total(&|solution| solution.certificate.objective - log_det_shift(&solution.scale));
         let log_det = total(&|solution| solution.certificate.log_det + log_det_shift(&solution.scale));
-        let copies = |i: usize, j: usize| if i == j { 1.0 } else { 2.0 };
-        let penalty: f64 = precision
-            .entries()
-            .map(|(i, j, theta)| copies(i, j) * theta.abs() * problem.penalty.at(lambda, i, j))
-            .sum();
+        let penalty: f64 = (0..size).map(|j| column_penalty(problem, lambda, &precision, j)).sum();
         let histories: Vec<_> =
             solved.solutions.iter().filter(|_| stop_rule != StopRule::Gap).map(history_of).collect();
         Self {
@@ -90,6 +86,18 @@ impl Point {
     pub fn edges(&self) -> usize {
         self.precision.values.len() - self.precision.size()
     }
+}
+
+/// What column `j` of a triangle and its mirror image add to the objective. Its diagonal entry is its last.
+fn column_penalty(Problem { penalty, .. }: &Problem, lambda: f64, precision: &Packed, j: usize) -> f64 {
+    let (first, last) = (precision.starts[j], precision.starts[j + 1] - 1);
+    let (rows, sizes) = (&precision.rows[first..last], precision.values[first..last].iter().map(|theta| theta.abs()));
+    let above: f64 = if penalty.is_uniform() {
+        sizes.map(|size| size * lambda).sum()
+    } else {
+        sizes.zip(rows).map(|(size, &i)| size * penalty.at(lambda, i, j)).sum()
+    };
+    2.0 * above + precision.values[last] * penalty.at(lambda, j, j)
 }
 
 /// A closed form counts as one sweep that changed nothing.

@@ -51,9 +51,15 @@ impl Start {
     /// The precision over the variables of `subproblem`, in its units.
     fn precision_for(&self, subproblem: &Subproblem) -> SparseSymmetric {
         let is_uniform = subproblem.problem.penalty.is_uniform();
+        let spreads: Vec<f64> = subproblem.scale.iter().map(|scale| scale.recip()).collect();
+        // Along most of a path the component stays as it is, and only its units change.
+        let (Solution { certificate, scale, .. }, members, _) = self.locate(subproblem.members[0]);
+        if is_uniform && members == subproblem.members {
+            let factors: Vec<f64> = scale.iter().zip(&spreads).map(|(scale, spread)| scale * spread).collect();
+            return certificate.precision.scaled(|i, j| factors[i] * factors[j]);
+        }
         let entries = subproblem.members.iter().map(|&variable| self.locate(variable));
         let entries = entries.map(|(solution, _, column)| solution.certificate.precision.rows(column).len()).sum();
-        let spreads: Vec<f64> = subproblem.scale.iter().map(|scale| scale.recip()).collect();
         SparseSymmetric::with_room(subproblem.size(), entries, |j, matrix| {
             let (solution, members, column) = self.locate(subproblem.members[j]);
             let across = solution.scale[column] * spreads[j];

@@ -22,16 +22,7 @@ impl<T: Real> SparseColumn<T> {
     /// Becomes those of at most `count` entries that are not zero.
     #[inline(always)]
     pub fn fill(&mut self, count: usize, entries: impl Iterator<Item = (u32, T)>) {
-        self.rows.resize(count, 0);
-        self.values.resize(count, T::ZERO);
-        let (rows, values, mut kept) = (&mut self.rows[..count], &mut self.values[..count], 0);
-        // Which entries are zero is hard to predict, so there is no branch on it.
-        for (row, value) in entries {
-            (rows[kept], values[kept]) = (row, value);
-            kept += usize::from(value != T::ZERO);
-        }
-        self.rows.truncate(kept);
-        self.values.truncate(kept);
+        overwrite_nonzeros(&mut self.rows, &mut self.values, 0, count, entries);
     }
 
     pub fn nonzeros(&self) -> usize {
@@ -66,4 +57,25 @@ impl<T: Real> SparseColumn<T> {
     pub fn convert<U: Real>(&self) -> SparseColumn<U> {
         SparseColumn::from_entries(self.entries().map(|(row, value)| (row, value.widen())))
     }
+}
+
+/// Replaces what follows the `first` of the `rows` and `values` by those of at most `count` entries that are not zero.
+#[inline(always)]
+pub(super) fn overwrite_nonzeros<T: Real>(
+    rows: &mut Vec<u32>,
+    values: &mut Vec<T>,
+    first: usize,
+    count: usize,
+    entries: impl Iterator<Item = (u32, T)>,
+) {
+    rows.resize(first + count, 0);
+    values.resize(first + count, T::ZERO);
+    let (new_rows, new_values, mut kept) = (&mut rows[first..][..count], &mut values[first..][..count], 0);
+    // Which entries are zero is hard to predict, so there is no branch on it.
+    for (row, value) in entries {
+        (new_rows[kept], new_values[kept]) = (row, value);
+        kept += usize::from(value != T::ZERO);
+    }
+    rows.truncate(first + kept);
+    values.truncate(first + kept);
 }

@@ -21,7 +21,7 @@ impl Packed {
     pub fn from_columns<I: Iterator<Item = (usize, f64)>>(size: usize, column: impl Fn(usize) -> I) -> Self {
         let mut starts = vec![0; size + 1];
         for j in 0..size {
-            column(j).filter(|&(i, _)| i >= j).for_each(|(i, _)| starts[i + 1] += 1);
+            column(j).for_each(|(i, _)| starts[i + 1] += usize::from(i >= j));
         }
         (0..size).for_each(|j| starts[j + 1] += starts[j]);
         let (mut rows, mut values) = (memory::zeros(starts[size]), memory::zeros(starts[size]));

@@ -2,7 +2,7 @@
 
 use memory::Grow;
 
-use super::column::SparseColumn;
+use super::column::overwrite_nonzeros;
 use super::dense::Square;
 use crate::linalg::real::Real;
 
@@ -104,12 +104,12 @@ impl SparseSymmetric {
     /// Builds from columns that `write(j, column)` gives whole, zeros and all. There will be about so many `entries`.
     #[inline]
     pub fn from_full_columns(size: usize, entries: usize, mut write: impl FnMut(usize, &mut [f64])) -> Self {
-        let (mut column, mut kept) = (vec![0.0; size], SparseColumn::default());
-        Self::with_room(size, entries, |j, matrix| {
+        let mut column = vec![0.0; size];
+        Self::with_room(size, entries + size, |j, Self { rows, values, .. }| {
             write(j, &mut column);
-            kept.fill(size, (0..).zip(column.iter().copied()));
-            matrix.rows.append_all(kept.rows.iter().copied());
-            matrix.values.append_all(kept.values.iter().copied());
+            rows.make_room(size);
+            values.make_room(size);
+            overwrite_nonzeros(rows, values, rows.len(), size, (0..).zip(column.iter().copied()));
         })
     }
 

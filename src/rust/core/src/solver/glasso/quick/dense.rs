@@ -27,7 +27,7 @@ pub struct DenseBatches<T> {
     coefficients: Vec<Lanes<T>>,
     groups: Vec<Group<T>>,
     /// The entries of `W` among the columns of the batch.
-    corner: [[T; WIDEST]; WIDEST],
+    corner: Vec<[T; WIDEST]>,
 }
 
 /// Sixteen columns of a batch.
@@ -53,7 +53,7 @@ impl<T: Real> DenseBatches<T> {
             size,
             coefficients,
             groups: (0..width / LANES).map(group).collect(),
-            corner: [[T::ZERO; WIDEST]; WIDEST],
+            corner: vec![[T::ZERO; WIDEST]; width],
         }
     }
 

@@ -68,7 +68,11 @@ impl Anderson {
                 let (terms, weight) = (part.iter_mut().zip(result[first..].iter().zip(last)), fraction * weight);
                 vectorised(
                     #[inline(always)]
-                    move || terms.for_each(|(mixed, (past, last))| *mixed += weight * (past - last)),
+                    move || {
+                        for (mixed, (past, last)) in terms {
+                            *mixed += weight * (past - last);
+                        }
+                    },
                 );
             }
             first += part.len();

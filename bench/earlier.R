@@ -30,9 +30,9 @@ bench_earlier <- function(settings) {
   shown <- NULL
   for_each_workload(settings, NULL, function(name, problem) {
     shown <<- rbind(shown, record(settings, "earlier", list(workload = name), {
-      # In this order, a drift in the machine's speed falls on both alike.
-      runs <- lapply(tasks[c("now", "then", "then", "now")], measure, problem)
-      seconds <- tapply(vapply(runs, `[[`, 0, "seconds"), names(runs), mean)
+      # In this order, a drift in the machine's speed falls on both alike. Noise only adds time, so the best run counts.
+      runs <- lapply(tasks[rep(c("now", "then", "then", "now"), 3)], measure, problem)
+      seconds <- tapply(vapply(runs, `[[`, 0, "seconds"), names(runs), min)
       data.frame(seconds = seconds[["now"]], sweeps = runs$now$kept, commit = attr(installed, "commit"),
                  its_seconds = seconds[["then"]], its_sweeps = runs$then$kept)
     }))

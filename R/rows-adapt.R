@@ -1,7 +1,7 @@
 # Chooses how to make S from rows that need not be Gaussian. The algorithms vignette describes the method.
 #
 # "Departures" are a list of what was found: the `df` of heavy tails, the positions of the columns that are `skewed` and
-# of those that are harmfully `coarse`, the numbers of the rows that are `strays`. These are NULL if there is none. Two
+# of those that are harmfully `coarse`, and the numbers of the rows that are `strays`, each NULL if there is none. Two
 # flags say whether some column is `tied` in most rows, and whether most columns are `blunt`, as yes-or-no answers are.
 
 # Twice the log likelihood ratio that shows heavy tails. Gaussian rows reach it in under one table in a thousand.

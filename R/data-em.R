@@ -80,9 +80,12 @@ state_covariance <- function(state, p) {
 
 state_center <- function(state, margins) margins$mean + margins$sd * state[seq_along(margins$mean)]
 
+# NULL unless `s` is positive definite. Some libraries factor a matrix with undefined entries, and give no error.
+cholesky_or_null <- function(s) if (!anyNA(s)) tryCatch(chol(s), error = function(condition) NULL)
+
 # The M-step without a penalty. There is no model if the precision has an entry above `largest`.
 saturated_model <- function(s, largest) {
-  root <- tryCatch(chol(s), error = function(condition) NULL)
+  root <- cholesky_or_null(s)
   precision <- if (!is.null(root)) chol2inv(root)
   if (!is.null(root) && max(precision) < largest) list(precision = precision, cost = 2 * sum(log(diag(root))))
 }

@@ -22,15 +22,12 @@ harmful_coarse_columns <- function(data, rows, modal, threads) {
   p <- ncol(data$x)
   if (p < 3L || !any(is_coarse) || n < 8 * p || 40 * p^2 > memory_limit()) return(NULL)
   s <- pairwise_matrix(rows, list(correlation = "pearson", standardize = TRUE), threads)
-  theta <- inverse_or_null(s)
-  if (is.null(theta)) return(NULL)
+  root <- cholesky_or_null(s)
+  if (is.null(root)) return(NULL)
   errors <- 1 - ordinal_reliability(data$x[spaced_rows(data$x), , drop = FALSE], is_coarse)
-  share <- artefact_share(theta, errors, n)
+  share <- artefact_share(chol2inv(root), errors, n)
   if (all(share * c(1, n / p) > least_artefacts)) which(is_coarse)
 }
-
-# NULL unless `s` is positive definite. Some libraries factor a matrix with undefined entries, and give no error.
-inverse_or_null <- function(s) if (!anyNA(s)) tryCatch(chol2inv(chol(s)), error = function(condition) NULL)
 
 # The expected number of edges that these shares of error in the variables would make, over the number that are seen.
 # To first order, errors with the diagonal covariance D take Theta D Theta from the precision.

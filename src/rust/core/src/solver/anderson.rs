@@ -6,8 +6,8 @@ const DEEPEST: usize = 30;
 /// The movements are nearly parallel, so this fraction is added to their squared lengths.
 const RIDGE: f64 = 1e-10;
 
-/// A result may come in several parts, and a movement is padded for [`dot`]. Their storage is kept, so a short history
-/// allocates nothing after the first.
+/// A result may come in several parts, and a movement is padded for [`dot`]. Their storage is kept from one history
+/// to the next.
 pub struct Anderson {
     /// Rings, in which the step of each number has the slot `number % depth`.
     results: Vec<Vec<f64>>,

@@ -33,7 +33,7 @@ test_that("prices are named, and neither their returns nor prices given their la
 
 test_that("measurements sorted by size within groups are no prices, and a rising index does not hide prices", {
   withr::local_seed(1)
-  size <- c(replicate(4, sort(stats::rnorm(50))))
+  size <- c(replicate(2, sort(stats::rnorm(100))))
   expect_length(suspects_in(cbind(size, size + 0.1 * noise(200, 4), deparse.level = 0)), 0)
   index <- cumsum(stats::rexp(nrow(EuStockMarkets)))
   expect_setequal(suspects_in(data.frame(EuStockMarkets, index))$glassox_levels, colnames(EuStockMarkets))
